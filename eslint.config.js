@@ -1,0 +1,59 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const features = ['topics', 'publishing', 'calls'];
+const belowFeatures = ['protocol', 'logging', 'messages', 'ros'];
+
+// What each folder of src may import. docs/architecture.md gives the reasons.
+const importsByFolder = {
+  protocol: [],
+  logging: ['protocol'],
+  settings: ['protocol'],
+  environment: ['protocol'],
+  setup: ['protocol', 'environment'],
+  messages: ['protocol'],
+  rpc: ['protocol', 'logging'],
+  ros: ['protocol', 'logging', 'environment', 'messages'],
+  ...Object.fromEntries(features.map((feature) => [feature, belowFeatures])),
+  plugin: [...belowFeatures, ...features, 'settings', 'environment', 'rpc'],
+  client: ['protocol', 'rpc', 'settings', 'environment'],
+};
+
+const importDirections = Object.entries(importsByFolder).map(([folder, allowed]) => ({
+  files: [`src/${folder}/*.ts`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^\\.\\./(?!(${allowed.join('|')})/)`,
+            message: `src/${folder} may import only: ${allowed.join(', ') || 'itself'}.`,
+          },
+          { regex: '^\\.\\./ros/addon', message: 'Only src/ros touches the addon, so that its guards always apply.' },
+        ],
+      },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ['dist', 'runtime', 'build'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.ts'], extends: [tseslint.configs.strict] },
+  {
+    files: ['src/**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': 'error',
+      '@typescript-eslint/no-unsafe-type-assertion': 'error',
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+    },
+  },
+  importDirections,
+);

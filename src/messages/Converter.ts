@@ -1,0 +1,60 @@
+import { Payload } from '../protocol/Channel.js';
+import { RawJson } from '../protocol/exactJson.js';
+import { CdrReader, type WideCharBytes } from './CdrReader.js';
+import { CdrWriter } from './CdrWriter.js';
+import { compileToJson, type ToJson } from './compileToJson.js';
+import { decodeMessage, type MessageValue } from './decodeMessage.js';
+import type { MessageType } from './definitions.js';
+import { encodeMessage } from './encodeMessage.js';
+import { resolveFieldPath, type FieldPath } from './fieldPaths.js';
+import { JsonWriter } from './JsonWriter.js';
+
+/** Converts between CDR and the JSON form, for topics, services and actions alike. Corrupt CDR throws `CdrError`. */
+export class Converter {
+  readonly #reader: CdrReader;
+  readonly #writer = new JsonWriter();
+  readonly #compiledByType = new WeakMap<MessageType, ToJson>();
+
+  constructor(wideCharBytes: WideCharBytes) {
+    this.#reader = new CdrReader(wideCharBytes);
+  }
+
+  /** The conversion of a type, or of some of its fields. A wrong path throws `FieldPathError`. */
+  compile(type: MessageType, fields?: string[]): ToJson {
+    if (fields)
+      return compileToJson(
+        type,
+        fields.map((field): FieldPath => resolveFieldPath(type, field)),
+      );
+    const compiled = this.#compiledByType.get(type) ?? compileToJson(type);
+    this.#compiledByType.set(type, compiled);
+    return compiled;
+  }
+
+  /** The result is borrowed: the next conversion overwrites it. */
+  toPayload(toJson: ToJson, cdr: Buffer): Payload {
+    return new Payload(this.#print(toJson, cdr), 'borrowed');
+  }
+
+  /** A message ready to be put in a reply, or just its last field, where an action wraps a result or feedback. */
+  toRawJson(type: MessageType, cdr: Buffer, part: 'whole' | 'last field' = 'whole'): RawJson {
+    const text = this.#print(this.compile(type), cdr).toString();
+    if (part === 'whole') return new RawJson(text);
+    const key = `"${type.fields.at(-1)?.name ?? ''}":`;
+    return new RawJson(text.slice(text.indexOf(key) + key.length, -1));
+  }
+
+  toValues(type: MessageType, cdr: Buffer): MessageValue {
+    return decodeMessage(this.#reader.open(cdr), type);
+  }
+
+  toCdr(type: MessageType, payload: unknown): Buffer {
+    return encodeMessage(new CdrWriter(this.#reader.wideCharBytes), type, payload);
+  }
+
+  #print(toJson: ToJson, cdr: Buffer): Buffer {
+    this.#writer.length = 0;
+    toJson(this.#reader.open(cdr), this.#writer);
+    return this.#writer.view();
+  }
+}

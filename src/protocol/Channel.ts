@@ -1,0 +1,53 @@
+/** The JSON text of a payload, converted once for every subscription that wants it. */
+export class Payload {
+  #bytes: Uint8Array;
+  #isBorrowed: boolean;
+
+  /** Borrowed bytes are overwritten by the next conversion. */
+  constructor(bytes: Uint8Array, ownership: 'borrowed' | 'owned') {
+    this.#bytes = bytes;
+    this.#isBorrowed = ownership === 'borrowed';
+  }
+
+  get bytes(): Uint8Array {
+    return this.#bytes;
+  }
+
+  /** Makes the bytes safe to hold. */
+  keep(): this {
+    // Not from Node's pool, where one small payload would pin a whole slab.
+    if (this.#isBorrowed) this.#bytes = new Uint8Array(this.#bytes);
+    this.#isBorrowed = false;
+    return this;
+  }
+}
+
+export interface OutgoingMessage {
+  created: number;
+  /** The JSON text of `meta`. */
+  meta: Uint8Array;
+  payload: Payload;
+  echo?: boolean;
+  /** Marks a latched value: of the waiting messages with one key, the newest is never dropped. */
+  latchKey?: string | undefined;
+}
+
+export interface ChannelCounts {
+  sent: number;
+  dropped: number;
+}
+
+/** One subscription's way to the agent. */
+export interface Channel {
+  send(message: OutgoingMessage): void;
+  /** Whether a latched value with this key still waits for a slow agent. */
+  holds(latchKey: string): boolean;
+  /** Tells the agent, with the next message, of those that never reached the plugin. */
+  reportLost(count: number): void;
+  reportProblem(problem: string): void;
+  /** Discards whatever waits. */
+  close(): void;
+}
+
+/** Starts a subscription that has been checked and answered, and returns the function that ends it. */
+export type StartSubscription = (openChannel: (counts: ChannelCounts) => Channel) => () => void;

@@ -1,0 +1,44 @@
+export const ErrorCode = {
+  parse: -32700,
+  invalidRequest: -32600,
+  methodNotFound: -32601,
+  invalidParams: -32602,
+  internal: -32603,
+  unknownType: -32010,
+  unavailable: -32011,
+  timeout: -32012,
+  forbidden: -32013,
+  limitExceeded: -32014,
+  alreadyInitialised: -32015,
+  cancelled: -32800,
+} as const;
+
+export interface ErrorData {
+  /** The offending parameter, setting or message field. */
+  path?: string;
+}
+
+/** A failure that the agent is told about. Its message says what to change. */
+export class RpcError extends Error {
+  override readonly name = 'RpcError';
+
+  constructor(
+    readonly code: number,
+    message: string,
+    readonly data?: ErrorData,
+  ) {
+    super(message);
+  }
+}
+
+export function invalidParams(path: string, problem: string): RpcError {
+  return new RpcError(ErrorCode.invalidParams, `${path}: ${problem}`, { path });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function toRpcError(error: unknown): RpcError {
+  return error instanceof RpcError ? error : new RpcError(ErrorCode.internal, messageOf(error));
+}

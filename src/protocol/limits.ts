@@ -1,0 +1,21 @@
+export const MIB = 1024 * 1024;
+
+/** Fixed limits. docs/limits.md lists each one with what happens beyond it. */
+export const LIMITS = {
+  nesting: 100,
+  containersPerLine: 1_000_000,
+  subscriptions: 4096,
+  publishers: 1024,
+  clients: 512,
+  callsInFlight: 1024,
+  heldMessagesPerTopic: 10_000,
+  heldBytes: 128 * MIB,
+  messageBytes: 128 * MIB,
+  uriLength: 8192,
+  rosNameLength: 247,
+  fieldPaths: 256,
+  depth: 10_000,
+  /** The longest that a Node timer can wait. */
+  milliseconds: 2 ** 31 - 1,
+  fileBytes: 4 * MIB,
+} as const;

@@ -1,0 +1,123 @@
+import type { Qos, RequestId } from './params.js';
+
+export const PROTOCOL_VERSION = 1;
+
+export interface Topic {
+  uri: string;
+  topic: string;
+  type: string;
+  available: boolean;
+  publishers: { node: string; reliability: Qos['reliability']; durability: Qos['durability'] }[];
+  problem?: string;
+}
+
+export interface Service {
+  uri: string;
+  service: string;
+  kind: 'service' | 'action';
+  type: string;
+}
+
+export interface MessageDescription {
+  type: string;
+  schema: Record<string, unknown>;
+  fields: string[];
+  example: unknown;
+}
+
+export type TypeDescription =
+  | MessageDescription
+  | { type: string; request: MessageDescription; response: MessageDescription }
+  | { type: string; goal: MessageDescription; result: MessageDescription; feedback: MessageDescription };
+
+export type GoalStatus = 'succeeded' | 'aborted' | 'canceled' | 'rejected';
+
+export interface TopicCounts {
+  received: number;
+  /** CDR bytes received. */
+  bytes: number;
+  sent: number;
+  /** Discarded for lack of room behind a slow agent. */
+  dropped: number;
+  /** Missing from a publisher's sequence: beyond the reader's depth, lost on the way, or too corrupt for ROS. */
+  lost: number;
+  /** Received, but not convertible. */
+  invalid: number;
+}
+
+export interface TopicStatus extends TopicCounts {
+  uri: string;
+  topic: string;
+  type: string | null;
+  qos: Qos | null;
+  subscriptions: number;
+  problem?: string;
+}
+
+export interface PublisherStatus {
+  uri: string;
+  topic: string;
+  type: string | null;
+  qos: Qos | null;
+  subscribers: number;
+  published: number;
+  held: number;
+}
+
+export interface Status {
+  /** In seconds. */
+  uptime: number;
+  memory: { rss: number; heapUsed: number };
+  queuedBytes: number;
+  topics: TopicStatus[];
+  publishers: PublisherStatus[];
+  callsInFlight: number;
+  clients: number;
+  /** Notifications that failed. They have no reply, so only this and the log tell of them. */
+  failedNotifications: number;
+}
+
+/** The result of every method. */
+export interface Results {
+  initialize: {
+    protocolVersion: number;
+    version: string;
+    name: string;
+    node: string;
+    rosDistro: string;
+    rmw: string;
+    warnings: string[];
+  };
+  'topics/list': { topics: Topic[] };
+  'types/describe': TypeDescription;
+  subscribe: { subscription: number };
+  unsubscribe: null;
+  publish: { subscribers: number };
+  'services/list': { services: Service[] };
+  call: { payload: unknown; status?: GoalStatus };
+  'parameters/list': { names: string[] };
+  'parameters/get': { values: Record<string, unknown> };
+  'parameters/set': { results: Record<string, { ok: boolean; reason?: string }> };
+  status: Status;
+  shutdown: null;
+}
+
+export interface Message {
+  subscription: number;
+  uri: string;
+  seq: number;
+  created: number;
+  meta: Record<string, string>;
+  payload: unknown;
+  echo?: true;
+  dropped?: number;
+  lost?: number;
+}
+
+/** The params of every notification that the plugin sends. */
+export interface Notifications {
+  message: Message;
+  'topics/changed': { added: Topic[]; changed: Topic[]; removed: string[] };
+  'subscription/problem': { subscription: number; problem: string };
+  'call/feedback': { id: RequestId; payload: unknown };
+}
