@@ -1,0 +1,118 @@
+import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { addonFileName, EMBEDDED_ROS_LINK, PROGRAM, runtimeFolders } from './locations.js';
+
+export interface RosInstall {
+  prefix: string;
+  distro: string;
+  isEmbedded: boolean;
+  /** What `LD_LIBRARY_PATH` must hold: the user's folders, then any that were missing. */
+  libraryFolders: string[];
+}
+
+/** Marks a prefix that set-up installed. */
+export const EMBEDDED_MARK = '.embedded-ros';
+
+const SYSTEM_ROS = '/opt/ros';
+/** The first version of rcl in each distro, newest first. */
+const DISTROS: [major: number, minor: number, distro: string][] = [
+  [10, 2, 'lyrical'],
+  [10, 0, 'kilted'],
+  [7, 0, 'jazzy'],
+  [6, 0, 'iron'],
+  [4, 0, 'humble'],
+  [2, 0, 'galactic'],
+  [1, 0, 'foxy'],
+];
+
+export const NO_ROS =
+  `No ROS 2 was found on LD_LIBRARY_PATH or in ${SYSTEM_ROS}. Add its lib folder, such as ${SYSTEM_ROS}/jazzy/lib, ` +
+  `to LD_LIBRARY_PATH in envVariables, or run "${PROGRAM} setup" to install the embedded one.`;
+
+function entriesOf(folder: string): string[] {
+  return existsSync(folder)
+    ? readdirSync(folder)
+        .sort()
+        .map((entry): string => join(folder, entry))
+    : [];
+}
+
+export function packageXmlVersion(shareFolder: string): string | undefined {
+  const manifest = join(shareFolder, 'package.xml');
+  if (!existsSync(manifest)) return undefined;
+  const text = readFileSync(manifest, 'utf8').replace(/<!--[^]*?-->/g, '');
+  return /<version\b[^>]*>\s*([^<\s]+)/.exec(text)?.[1];
+}
+
+function describePrefix(prefix: string): Omit<RosInstall, 'libraryFolders'> | undefined {
+  const [major = 0, minor = 0] =
+    packageXmlVersion(join(prefix, 'share', 'rcl'))
+      ?.split('.')
+      .map(Number) ?? [];
+  const distro = DISTROS.find(([first, second]): boolean => major > first || (major === first && minor >= second))?.[2];
+  return distro === undefined ? undefined : { prefix, distro, isEmbedded: existsSync(join(prefix, EMBEDDED_MARK)) };
+}
+
+/** The folders that ROS's own set-up script would add; wheels keep their third-party libraries apart. */
+function libraryFoldersOf(prefix: string): string[] {
+  const inLib = entriesOf(join(prefix, 'lib'));
+  const sitePackages = inLib
+    .filter((path): boolean => /\/python3[.\d]*$/.test(path))
+    .map((path): string => join(path, 'site-packages'));
+  return [
+    join(prefix, 'lib'),
+    ...inLib.filter((path): boolean => path.endsWith('-linux-gnu')),
+    ...entriesOf(join(prefix, 'opt')).map((vendor): string => join(vendor, 'lib')),
+    ...sitePackages.flatMap(entriesOf).filter((path): boolean => /\/ros_\w+\.libs$/.test(path)),
+  ];
+}
+
+export function rosAt(prefix: string, userFolders: string[] = []): RosInstall | undefined {
+  const found = describePrefix(prefix);
+  return found && { ...found, libraryFolders: [...new Set([...userFolders, ...libraryFoldersOf(prefix)])] };
+}
+
+export function findAddon(distro: string): string | undefined {
+  return runtimeFolders()
+    .map((folder): string => join(folder, addonFileName(distro)))
+    .find(existsSync);
+}
+
+export function libraryPathOf(environment: NodeJS.ProcessEnv): string[] {
+  return (environment.LD_LIBRARY_PATH ?? '')
+    .split(':')
+    .filter(Boolean)
+    .map((folder): string => resolve(folder));
+}
+
+/** The user's own ROS: the one on `LD_LIBRARY_PATH`, else one in `/opt/ros`. */
+export function findUserRos(environment: NodeJS.ProcessEnv): RosInstall | undefined {
+  const folders = libraryPathOf(environment);
+  const rclFolder = folders.find((folder): boolean => existsSync(join(folder, 'librcl.so')));
+  if (rclFolder !== undefined) {
+    const parents = [rclFolder, dirname(realpathSync(join(rclFolder, 'librcl.so')))].map(dirname);
+    const install = [...parents, ...parents.map(dirname)]
+      .map((prefix): RosInstall | undefined => rosAt(prefix, folders))
+      .find(Boolean);
+    if (install) return install;
+    throw new Error(
+      `${rclFolder} holds librcl.so, but no share/rcl/package.xml beside it names a ROS 2 from Foxy on. Put a whole ROS 2 install on LD_LIBRARY_PATH.`,
+    );
+  }
+  const installs = entriesOf(SYSTEM_ROS).flatMap((prefix): RosInstall | [] => rosAt(prefix, folders) ?? []);
+  return (
+    installs.find(({ distro }): boolean => distro === environment.ROS_DISTRO) ??
+    installs.findLast(({ distro }): boolean => findAddon(distro) !== undefined) ??
+    installs.at(-1)
+  );
+}
+
+/** The user's own ROS, else the embedded one. */
+export function findRos(environment: NodeJS.ProcessEnv): RosInstall | undefined {
+  const own = findUserRos(environment);
+  if (own) return own;
+  const mark = runtimeFolders()
+    .map((folder): string => join(folder, EMBEDDED_ROS_LINK, EMBEDDED_MARK))
+    .find(existsSync);
+  return mark === undefined ? undefined : rosAt(realpathSync(dirname(mark)), libraryPathOf(environment));
+}

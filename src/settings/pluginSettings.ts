@@ -1,0 +1,119 @@
+import type { FromSchema } from '../protocol/FromSchema.js';
+import { invalidParams, messageOf } from '../protocol/errors.js';
+import { LIMITS, MIB } from '../protocol/limits.js';
+import { absoluteName, checkRosName } from '../protocol/rosNames.js';
+import { describeValue, isList, isRecord, quote } from '../protocol/values.js';
+import { LenientCheck } from './LenientCheck.js';
+
+const patterns = { type: 'array', items: { type: 'string' }, description: 'a list of regular expressions' } as const;
+
+const SCHEMA = {
+  type: 'object',
+  properties: {
+    name: {
+      type: 'string',
+      pattern: '^[^/?#\\u0000-\\u001f]{1,128}$',
+      description: 'from 1 to 128 characters, with no "/", "?" or "#"',
+    },
+    logLevel: { type: 'integer', minimum: 1, maximum: 6, description: 'from 1 (fatal) to 6 (trace)' },
+    plugin: { type: 'string' },
+    envVariables: {
+      type: ['object', 'array'],
+      additionalProperties: { type: ['string', 'number', 'boolean'] },
+      items: { type: 'string', pattern: '^[^=]+=', description: 'written as NAME=value' },
+    },
+    ROS_NAMESPACE: { type: 'string' },
+    pollingPeriod: {
+      type: 'number',
+      minimum: 1,
+      maximum: LIMITS.milliseconds,
+      description: 'a number of milliseconds, 1 or more',
+    },
+    keepOldTopics: { type: 'boolean' },
+    publisherLifetime: { type: 'number', description: 'a number of seconds' },
+    delayNewPubs: {
+      type: 'number',
+      minimum: 0,
+      maximum: LIMITS.milliseconds,
+      description: 'a number of milliseconds, 0 or more',
+    },
+    disableTransientLocalEcho: { type: 'boolean' },
+    blacklistServices: patterns,
+    blacklistTopics: patterns,
+    allowPublish: patterns,
+    allowCall: patterns,
+    includeHidden: { type: 'boolean' },
+    maxQueuedBytes: { type: 'integer', minimum: 1, description: 'a whole number of bytes, 1 or more' },
+    maxRequestBytes: {
+      type: 'integer',
+      minimum: 64,
+      maximum: 256 * MIB,
+      description: 'a whole number of bytes, from 64 to 256 MiB',
+    },
+  },
+  additionalProperties: false,
+} as const;
+
+/** The `settings` of a plugin component, as they are written. */
+export type WrittenSettings = FromSchema<typeof SCHEMA>;
+
+export const DEFAULT_SETTINGS = {
+  name: 'plugin_ros',
+  logLevel: 4,
+  pollingPeriod: 2000,
+  keepOldTopics: false,
+  publisherLifetime: 300,
+  delayNewPubs: 0,
+  disableTransientLocalEcho: false,
+  blacklistServices: ['.*rviz.*_[0-9]+', '.*rqt.*_[0-9]+', '.*_ros2cli_[0-9]+'],
+  blacklistTopics: new Array<string>(),
+  includeHidden: false,
+  maxQueuedBytes: 32 * MIB,
+  maxRequestBytes: 64 * MIB,
+};
+
+export type PluginSettings = typeof DEFAULT_SETTINGS &
+  Omit<WrittenSettings, 'envVariables'> & { envVariables: Record<string, string> };
+
+const check = new LenientCheck<WrittenSettings>(SCHEMA);
+
+function checkPatterns(settings: WrittenSettings): void {
+  for (const key of ['blacklistServices', 'blacklistTopics', 'allowPublish', 'allowCall'] as const) {
+    settings[key]?.forEach((pattern, index): void => {
+      try {
+        new RegExp(pattern);
+      } catch (error) {
+        throw invalidParams(`${key}[${index}]`, `${messageOf(error)}. For "anything", write ".*".`);
+      }
+    });
+  }
+}
+
+function environmentOf({ envVariables = {} }: WrittenSettings): Record<string, string> {
+  const pairs = isList(envVariables)
+    ? envVariables.map((pair): string[] => pair.split(/=(.*)/s))
+    : Object.entries(envVariables).map(([name, value]): string[] => [name, String(value)]);
+  return Object.fromEntries(
+    pairs.map(([name = '', value = '']): [string, string] => {
+      if (!/^[A-Za-z_]\w*$/.test(name) || value.includes('\0'))
+        throw invalidParams('envVariables', `${quote(name)} is not a valid environment variable.`);
+      return [name, value];
+    }),
+  );
+}
+
+/** The node's namespace, from the setting or else the environment variable. The root is `/`. */
+export function namespaceOf(settings: PluginSettings, environment: NodeJS.ProcessEnv): string {
+  const written = (settings.ROS_NAMESPACE || environment.ROS_NAMESPACE || '').replace(/\/$/, '');
+  return written === '' ? '/' : checkRosName(absoluteName(written), 'ROS_NAMESPACE');
+}
+
+/** Checks the settings and fills in the defaults. Warnings are added to `warnings`. */
+export function readPluginSettings(written: unknown, warnings: string[]): PluginSettings {
+  if (!isRecord(written)) throw invalidParams('settings', `must be an object, not ${describeValue(written)}.`);
+  const checked = check.check(written, warnings);
+  checkPatterns(checked);
+  const settings = { ...DEFAULT_SETTINGS, ...checked, envVariables: environmentOf(checked) };
+  namespaceOf(settings, settings.envVariables);
+  return settings;
+}

@@ -1,0 +1,29 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { messageOf } from '../protocol/errors.js';
+import { LIMITS, MIB } from '../protocol/limits.js';
+import { decodeText } from '../protocol/text.js';
+
+function readAtMost(path: string, limit: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(limit);
+  const descriptor = openSync(path, 'r');
+  try {
+    let length = 0;
+    for (let count = 1; count > 0 && length < limit; length += count)
+      count = readSync(descriptor, bytes, length, limit - length, null);
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Reads a config file, however it was saved, and parses it. Any failure is an error that starts with the path. */
+export function readTextFile<Result>(path: string, parse: (text: string) => Result): Result {
+  try {
+    const bytes = readAtMost(path, LIMITS.fileBytes + 1);
+    if (bytes.length > LIMITS.fileBytes)
+      throw new Error(`it is larger than ${LIMITS.fileBytes / MIB} MiB, so it is not a config file`);
+    return parse(decodeText(bytes, 'refuse'));
+  } catch (error) {
+    throw new Error(`${path}: ${messageOf(error)}`, { cause: error });
+  }
+}
