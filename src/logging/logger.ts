@@ -1,0 +1,42 @@
+import { createRequire } from 'node:module';
+import { isatty } from 'node:tty';
+import { type Logger, pino } from 'pino';
+import { MIB } from '../protocol/limits.js';
+import { openOutput } from './openOutput.js';
+
+export type { Logger };
+
+const STDERR = 2;
+const LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace'];
+
+/** `logLevel` counts from 1, fatal, to 6, trace. */
+export function setLogLevel(log: Logger, logLevel: number): void {
+  log.level = LEVELS[logLevel - 1] ?? 'info';
+}
+
+function prettyFormat(): (line: string) => string {
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- required late, since only a terminal needs it
+  const pretty = createRequire(import.meta.url)('pino-pretty') as typeof import('pino-pretty');
+  return pretty.prettyFactory({ ignore: 'pid', translateTime: 'SYS:HH:MM:ss', singleLine: true });
+}
+
+/** Logs to standard error. If nobody reads it, lines are skipped and counted: logging never holds up the robot. */
+export function createLogger(): Logger {
+  const output = openOutput(STDERR).on('error', (): void => undefined);
+  const format = isatty(STDERR) ? prettyFormat() : undefined;
+  let skipped = 0;
+  const log: Logger = pino(
+    { base: { pid: process.pid } },
+    {
+      write(line: string): void {
+        if (output.writableLength > MIB) skipped++;
+        else if (output.writable) output.write(format ? format(line) : line);
+      },
+    },
+  );
+  output.on('drain', (): void => {
+    if (skipped > 0) log.warn(`${skipped} log lines were skipped because standard error was not being read.`);
+    skipped = 0;
+  });
+  return log;
+}

@@ -1,0 +1,179 @@
+import { once } from 'node:events';
+import type { Readable, Writable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { packageVersion } from '../environment/locations.js';
+import { type Logger, setLogLevel } from '../logging/logger.js';
+import { checkParams } from '../protocol/checkParams.js';
+import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
+import { PARAMS_SCHEMAS } from '../protocol/params.js';
+import { PROTOCOL_VERSION, type Results } from '../protocol/results.js';
+import { suggest } from '../protocol/suggest.js';
+import { isKeyOf, quote } from '../protocol/values.js';
+import { Outbox } from '../rpc/Outbox.js';
+import type { Request } from '../rpc/Request.js';
+import { Server } from '../rpc/Server.js';
+import { DEFAULT_SETTINGS, type PluginSettings, readPluginSettings } from '../settings/pluginSettings.js';
+import { Bridge } from './Bridge.js';
+import { Router } from './Router.js';
+import { ExitCode, onParentGone, onStopSignal } from './stopSignals.js';
+
+/** Adds its warnings to the list, and throws if the settings are wrong. */
+export type LoadSettings = (warnings: string[]) => PluginSettings;
+
+/** A plugin that cannot start waits this long for a request, so that it can answer with the reason. */
+const LAST_WORDS_MS = 1000;
+/** Held messages get this long after a signal: enough for a new publisher's readers to match. */
+const HURRY_MS = 300;
+/** On the way out, an agent that reads nothing for this long is not waited for. */
+const UNREAD_OUTPUT_MS = { orderly: 5000, hurried: 200 };
+
+/** The life of the plugin process: initialising once, serving requests, and ending with the robot left safe. */
+export class Plugin {
+  readonly #log: Logger;
+  readonly #outbox: Outbox;
+  readonly #server: Server;
+  readonly #stopped = new AbortController();
+  readonly #hurry = new AbortController();
+  readonly #shutdownRequests: Request[] = [];
+  #running: { bridge: Bridge; router: Router } | undefined;
+  #startFailure: RpcError | undefined;
+  #exitCode: number = ExitCode.done;
+  #isEnding = false;
+
+  constructor(input: Readable, output: Writable, log: Logger) {
+    this.#log = log;
+    this.#outbox = new Outbox(output, DEFAULT_SETTINGS.maxQueuedBytes);
+    this.#server = new Server(input, this.#outbox, log, DEFAULT_SETTINGS.maxRequestBytes);
+    this.#server.on('request', (request): void => this.#receive(request)).on('end', (): void => this.#end());
+    output.on('error', (): void => this.#stop(ExitCode.done));
+    onStopSignal(log, (exitCode): void => this.#stop(exitCode));
+    onParentGone((): void => this.#stop(ExitCode.done));
+    this.#server.listen();
+  }
+
+  /** Initialises without a request. */
+  start(load: LoadSettings): void {
+    try {
+      this.#initialize(load);
+    } catch (error) {
+      this.refuseToStart(error);
+    }
+  }
+
+  refuseToStart(cause: unknown): RpcError {
+    this.#startFailure = cause instanceof RpcError ? cause : new RpcError(ErrorCode.unavailable, messageOf(cause));
+    this.#log.fatal(`The plugin cannot start. ${this.#startFailure.message}`);
+    this.#exitCode = ExitCode.cannotStart;
+    setTimeout((): void => this.#end(), LAST_WORDS_MS);
+    return this.#startFailure;
+  }
+
+  #initialize(load: LoadSettings): Results['initialize'] {
+    const warnings: string[] = [];
+    const settings = load(warnings);
+    setLogLevel(this.#log, settings.logLevel);
+    this.#outbox.maxQueuedBytes = settings.maxQueuedBytes;
+    this.#server.limitRequestBytes(settings.maxRequestBytes);
+    const bridge = new Bridge(settings, this.#log);
+    this.#running = { bridge, router: new Router(bridge, this.#server, this.#outbox) };
+    for (const warning of warnings) this.#log.warn(warning);
+    return {
+      protocolVersion: PROTOCOL_VERSION,
+      version: packageVersion(),
+      name: settings.name,
+      node: bridge.ros.fullName.slice(1),
+      rosDistro: bridge.install.distro,
+      rmw: bridge.ros.rmw,
+      warnings,
+    };
+  }
+
+  #receive(request: Request): void {
+    const { method } = request;
+    if (!this.#startFailure && !this.#isEnding) {
+      if (!isKeyOf(PARAMS_SCHEMAS, method))
+        throw new RpcError(
+          ErrorCode.methodNotFound,
+          `There is no method ${quote(method)}. ${suggest(method, Object.keys(PARAMS_SCHEMAS))}`,
+        );
+      if (method === 'initialize') this.#initializeOnRequest(request);
+      else if (method === 'shutdown') {
+        this.#shutdownRequests.push(request);
+        this.#end();
+      } else {
+        if (!this.#running) this.start((): PluginSettings => ({ ...DEFAULT_SETTINGS, envVariables: {} }));
+        this.#running?.router.route(method, request);
+      }
+    } else if (!this.#startFailure)
+      request.fail(new RpcError(ErrorCode.unavailable, 'The plugin is shutting down. Start another.'));
+    if (this.#startFailure) {
+      request.fail(this.#startFailure);
+      this.#end();
+    }
+  }
+
+  #initializeOnRequest(request: Request): void {
+    if (this.#running)
+      throw new RpcError(
+        ErrorCode.alreadyInitialised,
+        'The plugin is initialised already. Send initialize first, and restart the plugin to change settings.',
+      );
+    const params = checkParams('initialize', request.takeParams());
+    try {
+      request.reply(
+        this.#initialize((warnings): PluginSettings => readPluginSettings(params.settings ?? {}, warnings)),
+      );
+    } catch (error) {
+      this.refuseToStart(error);
+    }
+  }
+
+  /** Ends without waiting for requests. */
+  #stop(exitCode: number): void {
+    this.#exitCode ||= exitCode;
+    this.#stopped.abort();
+    this.#running?.router.discardWaiting(new RpcError(ErrorCode.cancelled, 'The plugin was stopped.'));
+    setTimeout((): void => this.#hurry.abort(), HURRY_MS);
+    this.#end();
+  }
+
+  #end(): void {
+    if (this.#isEnding) return;
+    this.#isEnding = true;
+    this.#finish()
+      .catch((error: unknown): void => {
+        this.#log.fatal({ err: error }, 'The plugin could not end cleanly.');
+        this.#exitCode ||= ExitCode.crashed;
+      })
+      .finally((): void => {
+        this.#running?.bridge.close();
+        process.exit(this.#exitCode);
+      });
+  }
+
+  async #finish(): Promise<void> {
+    const { signal } = this.#stopped;
+    const stopped = signal.aborted ? Promise.resolve() : once(signal, 'abort');
+    if (this.#running) {
+      const { bridge, router } = this.#running;
+      router.stopAnnouncing();
+      if (router.hasWaitingRequests) await Promise.race([router.opened, stopped]);
+      await bridge.finish(this.#hurry.signal);
+      while (this.#server.unansweredCount > this.#shutdownRequests.length && !signal.aborted)
+        await Promise.race([once(this.#server, 'settled'), stopped]);
+      // A request that has just finished may have published.
+      await bridge.finish(this.#hurry.signal);
+      bridge.stopReading();
+    }
+    for (const request of this.#shutdownRequests) request.reply(null);
+    await this.#flush();
+  }
+
+  async #flush(): Promise<void> {
+    let lastProgress = performance.now();
+    this.#outbox.on('progress', (): void => void (lastProgress = performance.now()));
+    const patience = (): number => UNREAD_OUTPUT_MS[this.#stopped.signal.aborted ? 'hurried' : 'orderly'];
+    do await sleep(1);
+    while (!this.#outbox.isEmpty && performance.now() - lastProgress < patience());
+  }
+}

@@ -1,0 +1,64 @@
+import { MIB } from '../protocol/limits.js';
+import { requestLine } from '../rpc/lines.js';
+import type { Outbox } from '../rpc/Outbox.js';
+import type { Request } from '../rpc/Request.js';
+import type { Server } from '../rpc/Server.js';
+import type { Bridge } from './Bridge.js';
+import { type BridgeMethod, createHandlers, dispatch, type Handlers, needsGraph } from './handlers.js';
+
+/** Until discovery ends, more input than this is left in the pipe. */
+const MAX_WAITING_BYTES = MIB;
+
+/** Hands requests to the bridge in order, keeping those that need the graph until it has been discovered. */
+export class Router {
+  /** Resolves once the requests that waited for discovery have been started. */
+  readonly opened: Promise<void>;
+  readonly #bridge: Bridge;
+  readonly #server: Server;
+  readonly #handlers: Handlers;
+  #waiting: [BridgeMethod, Request][] | undefined = [];
+  #waitingBytes = 0;
+  #isAnnouncing = true;
+
+  constructor(bridge: Bridge, server: Server, outbox: Outbox) {
+    this.#bridge = bridge;
+    this.#server = server;
+    this.#handlers = createHandlers(bridge, server, outbox);
+    this.opened = bridge.discover().then((): void => {
+      const waiting = this.#waiting ?? [];
+      this.#waiting = undefined;
+      for (const [method, request] of waiting) dispatch(this.#handlers, method, request);
+      server.holdInput(false);
+      bridge.startPolling((): void => outbox.sendLate(this.#announceTopics));
+    });
+  }
+
+  get hasWaitingRequests(): boolean {
+    return Boolean(this.#waiting?.length);
+  }
+
+  route(method: BridgeMethod, request: Request): void {
+    if (!this.#waiting || !needsGraph(method)) {
+      dispatch(this.#handlers, method, request);
+      return;
+    }
+    this.#waiting.push([method, request]);
+    this.#waitingBytes += request.size;
+    if (this.#waitingBytes > MAX_WAITING_BYTES) this.#server.holdInput(true);
+  }
+
+  /** Nobody is left to follow the graph. */
+  stopAnnouncing(): void {
+    this.#isAnnouncing = false;
+  }
+
+  /** For a stop that does not wait: a command that has not started yet never will. */
+  discardWaiting(reason: Error): void {
+    for (const [, request] of this.#waiting?.splice(0) ?? []) request.fail(reason);
+  }
+
+  readonly #announceTopics = (): string | undefined => {
+    const changes = this.#isAnnouncing ? this.#bridge.topicList.takeChanges() : undefined;
+    return changes && requestLine('topics/changed', changes);
+  };
+}

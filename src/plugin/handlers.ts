@@ -1,0 +1,91 @@
+import { describeType } from '../messages/describeType.js';
+import { checkParams } from '../protocol/checkParams.js';
+import type { Method, Params } from '../protocol/params.js';
+import { parseQuery } from '../protocol/query.js';
+import type { Results } from '../protocol/results.js';
+import { checkRosName } from '../protocol/rosNames.js';
+import type { Outbox } from '../rpc/Outbox.js';
+import type { Request } from '../rpc/Request.js';
+import type { Server } from '../rpc/Server.js';
+import type { Bridge } from './Bridge.js';
+import { statusOf } from './status.js';
+import { Subscriptions } from './Subscriptions.js';
+
+/** The methods that the bridge serves. The other two concern the process. */
+export type BridgeMethod = Exclude<Method, 'initialize' | 'shutdown'>;
+
+/** A handler returns its result, or nothing if it has replied itself. */
+export type Handlers = {
+  [Name in BridgeMethod]: (
+    params: Params<Name>,
+    request: Request,
+  ) => Results[Name] | Promise<Results[Name]> | undefined;
+};
+
+export function needsGraph(method: BridgeMethod): boolean {
+  return method !== 'status' && method !== 'types/describe';
+}
+
+export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): Handlers {
+  const { ros, uris, topicList, publishers, calls, parameters, log } = bridge;
+  const subscriptions = new Subscriptions(outbox);
+  return {
+    'topics/list': (): Results['topics/list'] => {
+      topicList.refresh();
+      return { topics: topicList.topics() };
+    },
+    'types/describe': ({ type }): Results['types/describe'] => describeType(ros.types, ros.converter, type),
+    subscribe: ({ uri }, request): undefined => {
+      const { path, query: text } = uris.split(uri);
+      const query = parseQuery(text);
+      subscriptions.open(
+        uris.of(path),
+        bridge.topicSubscriptions.prepare(checkRosName(path, 'uri'), query),
+        request.reply,
+      );
+      for (const warning of query.warnings) log.warn(warning);
+    },
+    unsubscribe: ({ subscription }): null => subscriptions.close(subscription),
+    publish: ({ uri, meta, payload, qos, deadman }): Promise<Results['publish']> =>
+      publishers
+        .publish({
+          topic: uris.rosName(uri),
+          type: meta?.['ros.type'],
+          payload,
+          qos,
+          deadmanMs: deadman,
+          requester: 'agent',
+        })
+        .then((subscribers): Results['publish'] => ({ subscribers })),
+    'services/list': (): Results['services/list'] => ({ services: calls.list(uris) }),
+    call: async ({ uri, payload, timeout }, request): Promise<Results['call']> => {
+      const call = {
+        name: uris.rosName(uri),
+        payload: (): Record<string, unknown> => payload ?? {},
+        requester: 'agent' as const,
+        timeoutMs: timeout,
+        signal: request.signal,
+        onFeedback: request.sendFeedback,
+      };
+      return calls.toResult(await calls.call(call, request.size));
+    },
+    'parameters/list': ({ node }, { signal }): Promise<Results['parameters/list']> => parameters.list(node, signal),
+    'parameters/get': ({ node, names }, { signal }): Promise<Results['parameters/get']> =>
+      parameters.get(node, names, signal),
+    'parameters/set': ({ node, values }, { signal }): Promise<Results['parameters/set']> =>
+      parameters.set(node, values, signal),
+    status: (): Results['status'] => statusOf(bridge, outbox.queuedBytes, server.failedNotifications),
+  };
+}
+
+/** Answers a request: at once if its handler does not wait, so that replies to such requests keep their order. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- it ties the handler to its params
+export function dispatch<Name extends BridgeMethod>(handlers: Handlers, method: Name, request: Request): void {
+  try {
+    const result = handlers[method](checkParams(method, request.takeParams()), request);
+    if (result instanceof Promise) result.then(request.reply, request.fail);
+    else request.reply(result);
+  } catch (error) {
+    request.fail(error);
+  }
+}

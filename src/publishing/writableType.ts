@@ -1,0 +1,34 @@
+import type { MessageType } from '../messages/definitions.js';
+import type { TypeCatalog } from '../messages/TypeCatalog.js';
+import { invalidParams, type RpcError } from '../protocol/errors.js';
+import { shortTypeName } from '../protocol/rosNames.js';
+import { describeEndpoints, hashMismatch } from '../ros/endpoints.js';
+import type { Endpoint } from '../ros/Graph.js';
+
+export const TYPE_PATH = 'meta.ros.type';
+
+/** The type to publish with: the one asked for, if the other nodes' endpoints allow it, or else the one that they show. */
+export function writableType(
+  topic: string,
+  asked: MessageType | undefined,
+  others: Endpoint[],
+  types: TypeCatalog,
+): MessageType {
+  const [shown, ...conflicting] = new Set(others.map(({ type }): string => type));
+  if (!asked && conflicting.length > 0)
+    throw invalidParams(TYPE_PATH, `is needed, because ${topic} has several types: ${describeEndpoints(others)}.`);
+  const type = asked ?? (shown === undefined ? undefined : types.message(shown));
+  if (!type)
+    throw invalidParams(TYPE_PATH, `is needed, because no node publishes or reads ${topic}, so its type is not known.`);
+  if (shown === undefined) return type;
+  const alike = others.filter((endpoint): boolean => endpoint.type === type.name);
+  if (alike.length === 0)
+    throw invalidParams(
+      TYPE_PATH,
+      `is ${shortTypeName(type.name)}, but ${topic} is ${describeEndpoints(others)}. Use that type.`,
+    );
+  const mismatches = alike.map((endpoint): RpcError | undefined => hashMismatch(endpoint, type, types));
+  // One stale tool must not block commands to a robot that does agree.
+  if (mismatches[0] && mismatches.every(Boolean)) throw mismatches[0];
+  return type;
+}

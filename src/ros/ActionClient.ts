@@ -1,0 +1,115 @@
+import { CDR_HEADER_BYTES } from '../messages/CdrReader.js';
+import type { MessageType } from '../messages/definitions.js';
+import type { ActionType } from '../messages/TypeCatalog.js';
+import { type Addon, type Handle, typeParts } from './addon.js';
+import { CLIENT_QOS, Exchange, resumePromises, SERVER_DEPTH } from './Exchange.js';
+import type { Requester } from './Guard.js';
+import { createHandle, type NodeParts } from './NodeParts.js';
+import type { Struct } from './Structs.js';
+
+export const GOAL_ID_BYTES = 16;
+
+/** The three services of an action. */
+export type ActionService = 'goal' | 'result' | 'cancel';
+
+/** An action's services and feedback, as CDR. The life of a goal is `calls/Goal`'s business. */
+export class ActionClient {
+  readonly messages: Record<ActionService, { request: MessageType; response: MessageType }> & { feedback: MessageType };
+  readonly #parts: NodeParts;
+  readonly #handle: Handle;
+  readonly #exchanges: Record<ActionService, Exchange>;
+  readonly #feedback: Struct;
+  readonly #status: Struct;
+  readonly #listenersByGoal = new Map<string, (cdr: Buffer) => void>();
+
+  constructor(
+    parts: NodeParts,
+    readonly name: string,
+    readonly type: ActionType,
+  ) {
+    const { addon, node, structs, types } = parts;
+    const service = (base: string): { request: MessageType; response: MessageType } => ({
+      request: types.message(`${base}_Request`),
+      response: types.message(`${base}_Response`),
+    });
+    this.messages = {
+      goal: service(`${type.name}_SendGoal`),
+      result: service(`${type.name}_GetResult`),
+      cancel: service('action_msgs/srv/CancelGoal'),
+      feedback: types.message(`${type.name}_FeedbackMessage`),
+    };
+    this.#parts = parts;
+    this.#feedback = structs.of(this.messages.feedback);
+    this.#status = structs.of(types.message('action_msgs/msg/GoalStatusArray'));
+    const [packageName, , typeName] = typeParts(type.name);
+    const qos = new Array<typeof CLIENT_QOS>(5).fill(CLIENT_QOS);
+    const handle = createHandle(name, type.name, (): Handle =>
+      addon.actionCreateClient(node, name, typeName, packageName, ...qos),
+    );
+    this.#handle = handle;
+    const exchange = (which: ActionService, send: Addon['sendRequest'], take: Addon['rclTakeResponse']): Exchange =>
+      new Exchange({
+        request: structs.of(this.messages[which].request),
+        response: structs.of(this.messages[which].response),
+        send: (struct): number => send(handle, struct),
+        take: (struct): number | undefined => take(handle, struct),
+        // A result request stays unanswered for as long as its goal runs.
+        window: which === 'result' ? Infinity : SERVER_DEPTH,
+      });
+    this.#exchanges = {
+      goal: exchange('goal', addon.actionSendGoalRequest, addon.actionTakeGoalResponse),
+      result: exchange('result', addon.actionSendResultRequest, addon.actionTakeResultResponse),
+      cancel: exchange('cancel', addon.actionSendCancelRequest, addon.actionTakeCancelResponse),
+    };
+    parts.waitSet.add('_actionClients', handle, (): void => this.#takeAll());
+  }
+
+  isAvailable(): boolean {
+    return this.#parts.addon.actionServerIsAvailable(this.#parts.node, this.#handle);
+  }
+
+  /** Tells a restarted server from the one that took a goal. */
+  serverIds(): string[] {
+    return this.#parts.graph.publishers(`${this.name}/_action/status`).map(({ gid }): string => gid);
+  }
+
+  request(service: ActionService, cdr: Buffer, requester: Requester, signal: AbortSignal): Promise<Buffer> {
+    this.#parts.guard.checkCall(this.name, true, requester);
+    return this.#exchanges[service].request(cdr, signal);
+  }
+
+  /** Returns the function that ends it. */
+  onFeedback(goalId: Buffer, listener: (cdr: Buffer) => void): () => void {
+    const key = goalId.toString('hex');
+    if (this.#parts.guard.mayRead(`${this.name}/_action/feedback`)) this.#listenersByGoal.set(key, listener);
+    return (): void => void this.#listenersByGoal.delete(key);
+  }
+
+  close(): void {
+    for (const exchange of Object.values(this.#exchanges)) exchange.close();
+    this.#parts.waitSet.remove(this.#handle);
+    this.#handle.release();
+  }
+
+  #takeAll(): void {
+    const { addon } = this.#parts;
+    for (const exchange of Object.values(this.#exchanges)) exchange.takeResponses();
+    // A result is acted on only after this, so feedback that came before it is passed on before it.
+    while (addon.actionTakeFeedback(this.#handle, this.#feedback.memory))
+      if (this.#listenersByGoal.size > 0) this.#passFeedback();
+    // The result tells the status too, but an untaken message would keep the wait set awake.
+    while (addon.actionTakeStatus(this.#handle, this.#status.memory));
+    resumePromises();
+  }
+
+  #passFeedback(): void {
+    let cdr: Buffer;
+    try {
+      cdr = this.#feedback.toCdr();
+    } catch {
+      // It breaks its own type's bounds; that costs this feedback and not the goal.
+      return;
+    }
+    this.#listenersByGoal.get(cdr.toString('hex', CDR_HEADER_BYTES, CDR_HEADER_BYTES + GOAL_ID_BYTES))?.(cdr);
+  }
+}

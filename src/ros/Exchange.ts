@@ -1,0 +1,113 @@
+import { toRpcError } from '../protocol/errors.js';
+import { LIMITS } from '../protocol/limits.js';
+import type { NativeQos } from './addon.js';
+import { toNativeQos } from './qos.js';
+import type { Struct } from './Structs.js';
+
+/** Deep enough for the replies to every call that may be in flight. */
+export const CLIENT_QOS: NativeQos = toNativeQos({
+  reliability: 'reliable',
+  durability: 'volatile',
+  depth: LIMITS.callsInFlight,
+});
+
+/** A server keeps ten requests by default, and silently forgets older ones. */
+export const SERVER_DEPTH = 10;
+/** A server that answers nothing for this long is taken to be working on all of them, and gets the next ten. */
+const SILENCE_MS = 500;
+
+export interface ExchangeEnds {
+  request: Struct;
+  response: Struct;
+  send(struct: Buffer): number;
+  take(struct: Buffer): number | undefined;
+  /** How many requests may be unanswered at once. */
+  window: number;
+}
+
+interface Pending {
+  cdr: Buffer;
+  sequence?: number;
+  settle(outcome: Buffer | Error): void;
+}
+
+/** Pairs the requests and responses of one service, and never sends more than its server can hold. */
+export class Exchange {
+  readonly #ends: ExchangeEnds;
+  readonly #unsent = new Set<Pending>();
+  readonly #sentBySequence = new Map<number, Pending>();
+  readonly #inWindow = new Set<number>();
+  #silence: NodeJS.Timeout | undefined;
+
+  constructor(ends: ExchangeEnds) {
+    this.#ends = ends;
+  }
+
+  /** Resolves with the response's CDR. Aborting rejects with the signal's reason, and an unsent request stays unsent. */
+  request(cdr: Buffer, signal: AbortSignal): Promise<Buffer> {
+    return new Promise((resolve, reject): void => {
+      signal.throwIfAborted();
+      const abort = (): void => pending.settle(toRpcError(signal.reason));
+      const pending: Pending = {
+        cdr,
+        settle: (outcome): void => {
+          signal.removeEventListener('abort', abort);
+          this.#unsent.delete(pending);
+          if (pending.sequence !== undefined) this.#sentBySequence.delete(pending.sequence);
+          if (outcome instanceof Error) reject(outcome);
+          else resolve(outcome);
+        },
+      };
+      signal.addEventListener('abort', abort);
+      this.#unsent.add(pending);
+      this.#sendWhatFits();
+    });
+  }
+
+  takeResponses(): void {
+    const { response } = this.#ends;
+    for (let sequence; (sequence = this.#ends.take(response.memory)) !== undefined;) {
+      this.#inWindow.delete(sequence);
+      this.#silence?.refresh();
+      const pending = this.#sentBySequence.get(sequence);
+      try {
+        pending?.settle(response.toCdr());
+      } catch (error) {
+        pending?.settle(toRpcError(error));
+      }
+    }
+    this.#sendWhatFits();
+  }
+
+  close(): void {
+    clearTimeout(this.#silence);
+  }
+
+  #sendWhatFits(): void {
+    for (const pending of this.#unsent) {
+      if (this.#inWindow.size >= this.#ends.window) {
+        this.#silence ??= setTimeout((): void => {
+          this.#silence = undefined;
+          this.#inWindow.clear();
+          this.#sendWhatFits();
+        }, SILENCE_MS);
+        return;
+      }
+      this.#unsent.delete(pending);
+      try {
+        pending.sequence = this.#ends.send(this.#ends.request.fill(pending.cdr));
+        this.#sentBySequence.set(pending.sequence, pending);
+        if (this.#ends.window < Infinity) this.#inWindow.add(pending.sequence);
+      } catch (error) {
+        pending.settle(toRpcError(error));
+      }
+    }
+    clearTimeout(this.#silence);
+    this.#silence = undefined;
+  }
+}
+
+/** Lets the promises that a wait-set callback has settled go on. */
+export function resumePromises(): void {
+  setImmediate((): void => undefined);
+}

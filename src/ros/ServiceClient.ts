@@ -1,0 +1,51 @@
+import type { ServiceType } from '../messages/TypeCatalog.js';
+import { type Handle, typeParts } from './addon.js';
+import { CLIENT_QOS, Exchange, resumePromises, SERVER_DEPTH } from './Exchange.js';
+import type { Requester } from './Guard.js';
+import { createHandle, type NodeParts } from './NodeParts.js';
+
+export class ServiceClient {
+  readonly #parts: NodeParts;
+  readonly #handle: Handle;
+  readonly #exchange: Exchange;
+
+  constructor(
+    parts: NodeParts,
+    readonly name: string,
+    readonly type: ServiceType,
+  ) {
+    const { addon, node, structs } = parts;
+    const [packageName, , typeName] = typeParts(type.name);
+    this.#parts = parts;
+    const handle = createHandle(name, type.name, (): Handle =>
+      addon.createClient(node, name, typeName, packageName, CLIENT_QOS),
+    );
+    this.#handle = handle;
+    this.#exchange = new Exchange({
+      request: structs.of(type.request),
+      response: structs.of(type.response),
+      send: (struct): number => addon.sendRequest(handle, struct),
+      take: (struct): number | undefined => addon.rclTakeResponse(handle, struct),
+      window: SERVER_DEPTH,
+    });
+    parts.waitSet.add('_clients', handle, (): void => {
+      this.#exchange.takeResponses();
+      resumePromises();
+    });
+  }
+
+  isAvailable(): boolean {
+    return this.#parts.addon.serviceServerIsAvailable(this.#parts.node, this.#handle);
+  }
+
+  call(cdr: Buffer, requester: Requester, signal: AbortSignal): Promise<Buffer> {
+    this.#parts.guard.checkCall(this.name, false, requester);
+    return this.#exchange.request(cdr, signal);
+  }
+
+  close(): void {
+    this.#exchange.close();
+    this.#parts.waitSet.remove(this.#handle);
+    this.#handle.release();
+  }
+}

@@ -1,0 +1,70 @@
+import type { Addon, Handle, ShadowNode, WaitKind } from './addon.js';
+
+/** rmw can miss a trigger that comes just as a wait ends. This bounds how long that could hold up a change. */
+const WAIT_TIMEOUT_MS = 1000;
+
+interface Waiter {
+  _handle: Handle;
+  kind: WaitKind;
+  onReady: () => void;
+}
+
+/** Calls back, on the main thread, when a reader or client has something to take. It costs nothing in between. */
+export class WaitSet {
+  readonly #addon: Addon;
+  readonly #shadow: ShadowNode;
+  readonly #interrupt: Handle;
+  readonly #waitersByHandle = new Map<Handle, Waiter>();
+  /** The waiting thread may still name these in its next report, so they must not be collected before it. */
+  #removed: Handle[] = [];
+
+  constructor(addon: Addon, context: Handle) {
+    this.#addon = addon;
+    this.#interrupt = addon.createGuardCondition(context);
+    this.#shadow = Object.assign(new addon.ShadowNode(), {
+      _guards: [{ _handle: this.#interrupt }],
+      _timers: [],
+      _services: [],
+      _actionServers: [],
+      _events: [],
+      execute: (ready: Handle[]): void => {
+        this.#removed = [];
+        for (const handle of ready) this.#waitersByHandle.get(handle)?.onReady();
+      },
+    });
+    this.#fillLists();
+    this.#shadow.start(context, WAIT_TIMEOUT_MS);
+  }
+
+  /** `onReady` runs outside Node's usual turn: promises that it settles go on only after the next timer or immediate. */
+  add(kind: WaitKind, handle: Handle, onReady: () => void): void {
+    this.#waitersByHandle.set(handle, { _handle: handle, kind, onReady });
+    this.#synchronise();
+  }
+
+  /** Once this returns, the handle may be released. */
+  remove(handle: Handle): void {
+    if (!this.#waitersByHandle.delete(handle)) return;
+    this.#removed.push(handle);
+    this.#synchronise();
+  }
+
+  stop(): void {
+    this.#waitersByHandle.clear();
+    this.#synchronise();
+    this.#shadow.stop();
+  }
+
+  #fillLists(): void {
+    const waiters = [...this.#waitersByHandle.values()];
+    for (const kind of ['_subscriptions', '_clients', '_actionClients'] as const)
+      this.#shadow[kind] = waiters.filter((waiter): boolean => waiter.kind === kind);
+  }
+
+  #synchronise(): void {
+    this.#fillLists();
+    // The waiting thread holds a lock until its wait ends.
+    this.#addon.triggerGuardCondition(this.#interrupt);
+    this.#shadow.syncHandles();
+  }
+}

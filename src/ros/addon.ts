@@ -1,0 +1,128 @@
+import { createRequire } from 'node:module';
+import { findAddon, type RosInstall } from '../environment/findRos.js';
+import { PROGRAM } from '../environment/locations.js';
+import { messageOf } from '../protocol/errors.js';
+
+// The part of rclnodejs 2.2.0's native addon that we use. It is not a public API, which is why the version is pinned.
+
+export interface Handle {
+  release(): void;
+}
+
+export interface NativeQos {
+  history: number;
+  depth: number;
+  reliability: number;
+  durability: number;
+  liveliness: number;
+  avoidRosNameSpaceConventions: boolean;
+}
+
+export interface NativeEndpoint {
+  node_name: string;
+  node_namespace: string;
+  topic_type: string;
+  /** Absent before Iron. */
+  topic_type_hash?: { version: number; value: Buffer };
+  endpoint_gid: number[];
+  qos_profile: { reliability: number; durability: number };
+}
+
+export interface NameAndTypes {
+  name: string;
+  types: string[];
+}
+
+export interface MessageInfo {
+  publisher_gid: Buffer;
+  source_timestamp: bigint;
+  /** Negative where the RMW does not number messages. */
+  publication_sequence_number: bigint;
+}
+
+export type WaitKind = '_subscriptions' | '_clients' | '_actionClients' | '_guards';
+export type UnusedWaitKind = '_timers' | '_services' | '_actionServers' | '_events';
+
+/** Waits on a thread of its own for the handles in its lists, and calls `execute` on the main one. */
+export interface ShadowNode extends Record<WaitKind | UnusedWaitKind, { _handle: Handle }[]> {
+  execute(ready: Handle[]): void;
+  start(context: Handle, timeoutMs: number): void;
+  syncHandles(): void;
+  stop(): void;
+}
+
+/** A package, `msg`, `srv` or `action`, and a name. */
+export type TypeParts = [packageName: string, kind: string, name: string];
+type Send = (client: Handle, struct: Buffer) => number;
+type TakeResponse = (client: Handle, struct: Buffer) => number | undefined;
+
+export interface Addon {
+  ShadowNode: new () => ShadowNode;
+  createContext(): Handle;
+  init(context: Handle, argv: string[]): void;
+  shutdown(context: Handle): void;
+  createNode(name: string, namespace: string, context: Handle, argv: string[], useGlobalArguments: boolean): Handle;
+  getRMWImplementationIdentifier(): string;
+  createGuardCondition(context: Handle): Handle;
+  triggerGuardCondition(guard: Handle): void;
+
+  getNodeNames(node: Handle, withEnclaves: false): { name: string; namespace: string }[];
+  getTopicNamesAndTypes(node: Handle, noDemangle: false): NameAndTypes[];
+  getPublishersInfoByTopic(node: Handle, topic: string, noMangle: false): NativeEndpoint[];
+  getSubscriptionsInfoByTopic(node: Handle, topic: string, noMangle: false): NativeEndpoint[];
+  countPublishers(node: Handle, topic: string): number;
+  getServiceNamesAndTypesByNode(node: Handle, name: string, namespace: string): NameAndTypes[];
+  actionGetServerNamesAndTypesByNode(node: Handle, name: string, namespace: string): NameAndTypes[];
+
+  serialize(...args: [...TypeParts, struct: Buffer]): Buffer;
+  deserialize(...args: [...TypeParts, cdr: Buffer, struct: Buffer]): void;
+
+  createSubscription(...args: [node: Handle, ...TypeParts, topic: string, options: { qos: NativeQos }]): Handle;
+  rclTakeWithInfo(subscription: Handle, struct: Buffer): MessageInfo | undefined;
+
+  createPublisher(...args: [node: Handle, ...TypeParts, topic: string, qos: NativeQos]): Handle;
+  publishRawMessage(publisher: Handle, cdr: Buffer): void;
+  getSubscriptionCount(publisher: Handle): number;
+  waitForAllAcked(publisher: Handle, nanoseconds: bigint): boolean;
+
+  createClient(node: Handle, service: string, typeName: string, packageName: string, qos: NativeQos): Handle;
+  serviceServerIsAvailable(node: Handle, client: Handle): boolean;
+  sendRequest: Send;
+  rclTakeResponse: TakeResponse;
+
+  /** The QoS is for the goal, result and cancel services, then the feedback and status topics. */
+  actionCreateClient(node: Handle, action: string, typeName: string, packageName: string, ...qos: NativeQos[]): Handle;
+  actionServerIsAvailable(node: Handle, client: Handle): boolean;
+  actionSendGoalRequest: Send;
+  actionSendResultRequest: Send;
+  actionSendCancelRequest: Send;
+  actionTakeGoalResponse: TakeResponse;
+  actionTakeResultResponse: TakeResponse;
+  actionTakeCancelResponse: TakeResponse;
+  actionTakeFeedback(client: Handle, struct: Buffer): true | undefined;
+  actionTakeStatus(client: Handle, struct: Buffer): true | undefined;
+}
+
+export function loadAddon(install: RosInstall): Addon {
+  const path = findAddon(install.distro);
+  if (path === undefined) {
+    throw new Error(
+      `The ROS at ${install.prefix} is ${install.distro}, and this install has no addon for that distro. Run ` +
+        `"${PROGRAM} setup" with the same LD_LIBRARY_PATH, or install the package ${PROGRAM}-${install.distro}.`,
+    );
+  }
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- native code has no types; the end-to-end tests call each function
+    return createRequire(import.meta.url)(path) as Addon;
+  } catch (error) {
+    throw new Error(
+      `The ROS at ${install.prefix} could not be loaded (${messageOf(error)}). ` +
+        `Check that LD_LIBRARY_PATH holds all of one ${install.distro} install, and no other distro.`,
+    );
+  }
+}
+
+export function typeParts(fullName: string): TypeParts {
+  const [packageName = '', kind = '', name = ''] = fullName.split('/');
+  return [packageName, kind, name];
+}

@@ -1,0 +1,42 @@
+import { ByteWriter } from '../protocol/ByteWriter.js';
+import type { RawJson } from '../protocol/exactJson.js';
+import type { RequestId } from '../protocol/params.js';
+import { Lane } from './Lane.js';
+import { requestLine } from './lines.js';
+import type { Outbox } from './Outbox.js';
+import { LINE_OVERHEAD_BYTES } from './SubscriptionChannel.js';
+
+/** One call's `call/feedback` notifications. Behind a slow agent the oldest are dropped, as messages are. */
+export class FeedbackChannel {
+  readonly #lane = new Lane();
+  readonly #outbox: Outbox;
+  readonly #id: RequestId;
+  #dropped = 0;
+
+  constructor(outbox: Outbox, id: RequestId) {
+    this.#outbox = outbox;
+    this.#id = id;
+  }
+
+  send(payload: RawJson): void {
+    this.#outbox.send(this.#lane, {
+      size: payload.text.length + LINE_OVERHEAD_BYTES,
+      latchKey: 'feedback',
+      keep: (): void => undefined,
+      print: (out): void => {
+        out.text(requestLine('call/feedback', { id: this.#id, payload, dropped: this.#dropped || undefined }));
+        this.#dropped = 0;
+      },
+      onDropped: (): void => void (this.#dropped += 1),
+    });
+  }
+
+  /** Moves what still waits ahead of the call's reply, which would otherwise overtake it. */
+  finish(): void {
+    const lines = this.#outbox.withdraw(this.#lane);
+    if (lines.length === 0) return;
+    const out = new ByteWriter();
+    for (const line of lines) line.print(out);
+    this.#outbox.sendReply(out.view().toString());
+  }
+}

@@ -1,0 +1,118 @@
+import { EventEmitter } from 'node:events';
+import type { Readable } from 'node:stream';
+import type { Logger } from '../logging/logger.js';
+import { RareWarning } from '../logging/RareWarning.js';
+import { ErrorCode, invalidParams, RpcError } from '../protocol/errors.js';
+import { MIB } from '../protocol/limits.js';
+import { isRecord, shorten } from '../protocol/values.js';
+import { LineReader } from './LineReader.js';
+import { errorLine } from './lines.js';
+import type { Outbox } from './Outbox.js';
+import { isRequestId, leadingId, parseRequest, type RefusedLine } from './parseRequest.js';
+import { Request } from './Request.js';
+
+/** Replies are never dropped, so once this many wait unread, the only way to stay bounded is to stop reading. */
+const MAX_UNREAD_REPLY_BYTES = 32 * MIB;
+
+/** The JSON-RPC side of the plugin: turns lines into requests, answers bad lines, and knows what is unanswered. */
+export class Server extends EventEmitter<{ request: [Request]; settled: []; end: [] }> {
+  failedNotifications = 0;
+  readonly #input: Readable;
+  readonly #outbox: Outbox;
+  readonly #log: Logger;
+  readonly #lines: LineReader;
+  readonly #unanswered = new Set<Request>();
+  readonly #notificationFailure: RareWarning;
+  #isHeld = false;
+
+  constructor(input: Readable, outbox: Outbox, log: Logger, maxRequestBytes: number) {
+    super();
+    this.#input = input;
+    this.#outbox = outbox;
+    this.#log = log;
+    this.#notificationFailure = new RareWarning(log);
+    this.#lines = new LineReader(maxRequestBytes, {
+      onLine: (line): void => this.#receive(line),
+      onTooLong: (head): void => {
+        const message = `The line is longer than ${this.#lines.maxBytes} bytes. Send less, or raise maxRequestBytes.`;
+        this.#refuse({ id: leadingId(head.toString()), error: new RpcError(ErrorCode.limitExceeded, message) });
+      },
+    });
+  }
+
+  get unansweredCount(): number {
+    return this.#unanswered.size;
+  }
+
+  limitRequestBytes(maxBytes: number): void {
+    this.#lines.maxBytes = maxBytes;
+  }
+
+  listen(): void {
+    const end = (): void => {
+      this.#lines.end();
+      this.emit('end');
+    };
+    this.#input.on('end', end).on('error', end);
+    this.#input.on('data', (chunk: Buffer): void => {
+      this.#lines.push(chunk);
+      this.#regulate();
+    });
+    this.#outbox.on('progress', (): void => this.#regulate());
+  }
+
+  /** Leaves further input in the pipe, or takes it up again. */
+  holdInput(isHeld: boolean): void {
+    this.#isHeld = isHeld;
+    this.#regulate();
+  }
+
+  #regulate(): void {
+    if (this.#isHeld || this.#outbox.replyBytes > MAX_UNREAD_REPLY_BYTES) this.#input.pause();
+    else if (this.#input.isPaused()) this.#input.resume();
+  }
+
+  #refuse({ id, error }: RefusedLine): void {
+    this.#outbox.sendReply(errorLine(id, error));
+  }
+
+  #receive(line: Buffer): void {
+    const parsed = parseRequest(line);
+    if (!parsed) return;
+    if ('error' in parsed) {
+      this.#refuse(parsed);
+      return;
+    }
+    this.#log.trace('Received %s', parsed.method);
+    const request = new Request(parsed, line.length, this.#outbox, this.#onSettled);
+    this.#unanswered.add(request);
+    try {
+      if (request.method === '$/cancelRequest') this.#cancel(request);
+      else this.emit('request', request);
+    } catch (error) {
+      request.fail(error);
+    }
+  }
+
+  #cancel(request: Request): void {
+    const params = request.takeParams();
+    const id = isRecord(params) ? params.id : undefined;
+    if (!isRequestId(id)) throw invalidParams('id', 'must be the id of the request to cancel.');
+    for (const other of this.#unanswered) if (other.id === id) other.cancel();
+    request.reply(null);
+  }
+
+  readonly #onSettled = (request: Request, error?: RpcError): void => {
+    this.#unanswered.delete(request);
+    if (error) {
+      const failure = `${shorten(request.method)} failed: ${error.message}`;
+      if (error.code === ErrorCode.internal) this.#log.error(failure);
+      else this.#log.debug(failure);
+      if (request.id === undefined) {
+        this.failedNotifications++;
+        this.#notificationFailure.warn(`The notification ${failure}`);
+      }
+    }
+    this.emit('settled');
+  };
+}

@@ -1,0 +1,108 @@
+import type { ByteWriter } from '../protocol/ByteWriter.js';
+import type { Channel, ChannelCounts, OutgoingMessage } from '../protocol/Channel.js';
+import { Lane, type Line } from './Lane.js';
+import { requestLine } from './lines.js';
+import type { Outbox } from './Outbox.js';
+
+/** The envelope, and the objects that hold a waiting message. */
+export const LINE_OVERHEAD_BYTES = 256;
+
+const CREATED = Buffer.from(',"created":');
+const META = Buffer.from(',"meta":');
+const PAYLOAD = Buffer.from(',"payload":');
+
+class MessageLine implements Line {
+  readonly size: number;
+  readonly latchKey: string | undefined;
+
+  constructor(
+    readonly channel: SubscriptionChannel,
+    readonly message: OutgoingMessage,
+  ) {
+    this.size = message.payload.bytes.length + LINE_OVERHEAD_BYTES;
+    this.latchKey = message.latchKey;
+  }
+
+  keep(): void {
+    this.message.payload.keep();
+  }
+
+  print(out: ByteWriter): void {
+    this.channel.print(out, this.message);
+  }
+
+  onDropped(): void {
+    if (!this.message.echo) this.channel.countDrop();
+  }
+}
+
+/** Prints one subscription's `message` and `subscription/problem` notifications. */
+export class SubscriptionChannel implements Channel {
+  readonly #lane = new Lane();
+  readonly #outbox: Outbox;
+  readonly #subscription: number;
+  readonly #counts: ChannelCounts;
+  readonly #head: Buffer;
+  #seq = 0;
+  #dropped = 0;
+  #lost = 0;
+
+  constructor(outbox: Outbox, subscription: number, uri: string, counts: ChannelCounts) {
+    this.#outbox = outbox;
+    this.#subscription = subscription;
+    this.#counts = counts;
+    this.#head = Buffer.from(
+      `{"jsonrpc":"2.0","method":"message","params":{"subscription":${subscription},"uri":${JSON.stringify(uri)},"seq":`,
+    );
+  }
+
+  send(message: OutgoingMessage): void {
+    this.#outbox.send(this.#lane, new MessageLine(this, message));
+  }
+
+  holds(latchKey: string): boolean {
+    return this.#lane.holds(latchKey);
+  }
+
+  reportLost(count: number): void {
+    this.#lost += count;
+  }
+
+  reportProblem(problem: string): void {
+    const text = requestLine('subscription/problem', { subscription: this.#subscription, problem });
+    this.#outbox.send(this.#lane, {
+      size: text.length + LINE_OVERHEAD_BYTES,
+      latchKey: 'problem',
+      keep: (): void => undefined,
+      print: (out): void => out.text(text),
+      onDropped: (): void => undefined,
+    });
+  }
+
+  close(): void {
+    this.#outbox.withdraw(this.#lane);
+  }
+
+  countDrop(): void {
+    this.#dropped++;
+    this.#counts.dropped++;
+  }
+
+  print(out: ByteWriter, { created, meta, payload, echo }: OutgoingMessage): void {
+    out.raw(this.#head);
+    out.integer(++this.#seq);
+    out.raw(CREATED);
+    out.integer(created);
+    out.raw(META);
+    out.raw(meta);
+    out.raw(PAYLOAD);
+    out.raw(payload.bytes);
+    if (echo) out.ascii(',"echo":true');
+    if (this.#dropped > 0) out.ascii(`,"dropped":${this.#dropped}`);
+    if (this.#lost > 0) out.ascii(`,"lost":${this.#lost}`);
+    out.ascii('}}\n');
+    this.#dropped = 0;
+    this.#lost = 0;
+    this.#counts.sent++;
+  }
+}

@@ -1,0 +1,20 @@
+import type { RpcError } from '../protocol/errors.js';
+import { stringifyExactJson } from '../protocol/exactJson.js';
+import type { RequestId } from '../protocol/params.js';
+
+function line(members: object): string {
+  return `${stringifyExactJson({ jsonrpc: '2.0', ...members })}\n`;
+}
+
+/** With no id it is a notification. */
+export function requestLine(method: string, params: unknown, id?: RequestId): string {
+  return line({ id, method, params });
+}
+
+export function resultLine(id: RequestId, result: unknown): string {
+  return line({ id, result: result ?? null });
+}
+
+export function errorLine(id: RequestId, { code, message, data }: RpcError): string {
+  return line({ id, error: { code, message, data } });
+}

@@ -1,0 +1,83 @@
+import type { Converter } from '../messages/Converter.js';
+import type { MessageType } from '../messages/definitions.js';
+import type { Sample } from './Source.js';
+import type { TopicFeed } from './TopicFeed.js';
+import { View } from './View.js';
+
+const ECHO_MS = 1000;
+/** A tiny `int` is a way to say "everything", not a request for a thousand echoes a second. */
+const LEAST_ECHO_MS = 10;
+
+export interface Member {
+  readonly intervalMs: number;
+  echo(sample: Sample): void;
+}
+
+/** What the subscriptions to one topic share: their views, and the echo of its latched values. */
+export class Audience {
+  readonly #feed: TopicFeed;
+  readonly #converter: Converter;
+  readonly #isEchoEnabled: boolean;
+  readonly #members = new Set<Member>();
+  readonly #viewsByKey = new Map<string, View>();
+  #echo: { periodMs: number; timer: NodeJS.Timeout } | undefined;
+
+  constructor(feed: TopicFeed, converter: Converter, isEchoEnabled: boolean) {
+    this.#feed = feed;
+    this.#converter = converter;
+    this.#isEchoEnabled = isEchoEnabled;
+  }
+
+  add(member: Member): void {
+    this.#members.add(member);
+    if (this.#echo) this.startEcho();
+  }
+
+  remove(member: Member): void {
+    this.#members.delete(member);
+    if (this.#members.size === 0) this.#stopEcho();
+    else if (this.#echo) this.startEcho();
+  }
+
+  acquireView(type: MessageType, fields: string[] | undefined): View {
+    const key = `${type.name} ${fields?.join(',') ?? ''}`;
+    const view =
+      this.#viewsByKey.get(key) ??
+      new View(this.#converter, type, fields, (error): void => this.#feed.countInvalid(error));
+    this.#viewsByKey.set(key, view);
+    view.users++;
+    return view;
+  }
+
+  releaseView(view: View): void {
+    if (--view.users > 0) return;
+    for (const [key, each] of this.#viewsByKey) if (each === view) this.#viewsByKey.delete(key);
+  }
+
+  /** Called when there is a latched value. The echo stops by itself when there is none. */
+  startEcho(): void {
+    if (!this.#isEchoEnabled) return;
+    let periodMs = ECHO_MS;
+    for (const { intervalMs } of this.#members)
+      if (intervalMs > 0) periodMs = Math.min(periodMs, Math.max(LEAST_ECHO_MS, intervalMs));
+    if (this.#echo?.periodMs === periodMs) return;
+    this.#stopEcho();
+    this.#echo = { periodMs, timer: setInterval((): void => this.#sendEchoes(), periodMs) };
+  }
+
+  get isEchoing(): boolean {
+    return this.#echo !== undefined;
+  }
+
+  #sendEchoes(): void {
+    const samples = this.#feed.latched();
+    if (samples.length === 0) this.#stopEcho();
+    else if (this.#feed.qos?.durability === 'transient_local')
+      for (const member of this.#members) for (const sample of samples) member.echo(sample);
+  }
+
+  #stopEcho(): void {
+    clearInterval(this.#echo?.timer);
+    this.#echo = undefined;
+  }
+}

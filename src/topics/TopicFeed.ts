@@ -1,0 +1,193 @@
+import type { Logger } from '../logging/logger.js';
+import { RareWarning } from '../logging/RareWarning.js';
+import type { MessageType } from '../messages/definitions.js';
+import { messageOf, RpcError, toRpcError } from '../protocol/errors.js';
+import type { Qos } from '../protocol/params.js';
+import type { TopicCounts } from '../protocol/results.js';
+import { isForeign } from '../ros/endpoints.js';
+import type { Endpoint } from '../ros/Graph.js';
+import type { Taken } from '../ros/Reader.js';
+import type { RosNode } from '../ros/RosNode.js';
+import { NameWait } from './NameWait.js';
+import { negotiateQos } from './negotiateQos.js';
+import { isNonEmpty, readableType } from './readableType.js';
+import { ReaderSet } from './ReaderSet.js';
+import type { Sample, Source } from './Source.js';
+import { Sources } from './Sources.js';
+
+export interface TopicListener {
+  readonly wish: Partial<Qos>;
+  /** Called on joining and on each change, before any sample of a new type. Neither is set until the topic exists. */
+  onState(type: MessageType | undefined, problem: RpcError | undefined): void;
+  onSample(sample: Sample): void;
+  onLost?(count: number): void;
+  /** Called once it has left the feed. */
+  close?(): void;
+}
+
+/** One topic being read: follows its publishers, and gives each of their messages to every listener, once. */
+export class TopicFeed {
+  readonly counts: TopicCounts = { received: 0, bytes: 0, sent: 0, dropped: 0, lost: 0, invalid: 0 };
+  readonly listeners = new Set<TopicListener>();
+  problem: RpcError | undefined;
+  readonly #ros: RosNode;
+  readonly #log: Logger;
+  readonly #readers: ReaderSet;
+  readonly #sources: Sources;
+  readonly #nameWait: NameWait;
+  readonly #lossWarning: RareWarning;
+  readonly #invalidWarning: RareWarning;
+  #publisherCount = 0;
+  /** The publishers that the QoS suits. They outlast a restart, which most likely brings the same QoS back. */
+  #negotiatedWith: Endpoint[] = [];
+
+  constructor(
+    ros: RosNode,
+    readonly topic: string,
+    log: Logger,
+  ) {
+    this.#ros = ros;
+    this.#log = log;
+    this.#sources = new Sources(!ros.isCyclone);
+    this.#readers = new ReaderSet(ros, topic, (taken, type): void => this.#receive(taken, type));
+    this.#nameWait = new NameWait(
+      (): void => this.update(),
+      (sample): void => this.#deliver(sample),
+    );
+    this.#lossWarning = new RareWarning(log);
+    this.#invalidWarning = new RareWarning(log);
+  }
+
+  get type(): MessageType | undefined {
+    return this.#readers.type;
+  }
+
+  get qos(): Qos | undefined {
+    return this.#readers.qos;
+  }
+
+  /** The last message of each live latching publisher, oldest first. */
+  latched(): Sample[] {
+    const sources = this.#sources.all().sort((a, b): number => a.lastHeard - b.lastHeard);
+    return sources.flatMap(({ latched }): Sample | [] => (latched && latched.type === this.type ? latched : []));
+  }
+
+  add(listener: TopicListener): void {
+    // What has arrived already belongs to the listeners so far.
+    this.#readers.drain();
+    this.listeners.add(listener);
+    if (!this.#renegotiate()) listener.onState(this.type, this.problem);
+    for (const sample of this.latched()) this.#offer(listener, sample);
+  }
+
+  updateIfCountChanged(): void {
+    if (this.#ros.graph.countPublishers(this.topic) !== this.#publisherCount) this.update();
+  }
+
+  update(): void {
+    this.#readers.drain();
+    this.#renegotiate();
+  }
+
+  countInvalid(error: unknown): void {
+    this.counts.invalid++;
+    this.#invalidWarning.warn(
+      `A message on ${this.topic} was skipped, because ${messageOf(error)}. Check its publisher.`,
+    );
+  }
+
+  close(): void {
+    this.#nameWait.close();
+    this.#readers.close();
+  }
+
+  /** Returns whether the listeners were told of a new state. */
+  #renegotiate(): boolean {
+    const [oldType, oldProblem] = [this.type, this.problem?.message];
+    const publishers = this.#ros.graph.publishers(this.topic);
+    this.#publisherCount = publishers.length;
+    try {
+      this.#read(publishers, this.#sources.update(publishers, performance.now()));
+      this.problem = undefined;
+    } catch (error) {
+      this.problem = toRpcError(error);
+      this.#readers.close();
+    }
+    if (this.type === oldType && this.problem?.message === oldProblem) return false;
+    if (this.problem) this.#log.warn(`${this.topic} cannot be read. ${this.problem.message}`);
+    for (const listener of this.listeners) listener.onState(this.type, this.problem);
+    return true;
+  }
+
+  #read(publishers: Endpoint[], newLatching: Endpoint[]): void {
+    const foreign = publishers.filter(isForeign);
+    const type = this.#chooseType(foreign.length > 0 ? foreign : publishers);
+    if (!type) return;
+    if (foreign.length > 0) this.#negotiatedWith = foreign;
+    else if (publishers.length > 0) this.#negotiatedWith = [];
+    const wishes = [...this.listeners].map(({ wish }): Partial<Qos> => wish);
+    const qos = negotiateQos(this.#negotiatedWith, wishes);
+    if (this.#log.isLevelEnabled('debug') && JSON.stringify(qos) !== JSON.stringify(this.qos))
+      this.#log.debug({ qos }, `Reading ${this.topic} as ${type.name}`);
+    this.#readers.use(type, qos);
+    // Latched values are only sent reliably to a reader that asks for both, which a mixed topic's reader cannot.
+    const latchedQos = negotiateQos(newLatching.filter(isForeign), wishes);
+    const isStronger = qos.durability === 'volatile' || qos.reliability !== latchedQos.reliability;
+    if (latchedQos.durability === 'transient_local' && isStronger) this.#readers.fetchLatched(type, latchedQos);
+  }
+
+  #chooseType(publishers: Endpoint[]): MessageType | undefined {
+    if (isNonEmpty(publishers)) {
+      const type = readableType(publishers, this.#ros.types);
+      if (type instanceof RpcError) throw type;
+      return type;
+    }
+    if (this.type) return this.type;
+    // Another node's reader tells the type, so ours can be ready for a publisher's very first message.
+    const readers = this.#ros.graph.readers(this.topic).filter(isForeign);
+    const expected = isNonEmpty(readers) ? readableType(readers, this.#ros.types) : undefined;
+    return expected instanceof RpcError ? undefined : expected;
+  }
+
+  #receive({ gid, order, isNumbered, cdr }: Taken, type: MessageType): void {
+    const source = this.#sources.of(gid);
+    const { lastOrder } = source;
+    if (lastOrder !== undefined) {
+      // Time stamps can step back, so they tell a repeat only while two readers may deliver it.
+      if (order <= lastOrder && (isNumbered || order === lastOrder || this.#readers.isOverlapping)) return;
+      if (isNumbered && order - lastOrder > 1n) this.#countLost(Number(order - lastOrder) - 1, source);
+    }
+    source.lastOrder = order;
+    source.lastHeard = performance.now();
+    this.counts.received++;
+    if (!cdr) {
+      this.countInvalid('it breaks the bounds of its type');
+      return;
+    }
+    this.counts.bytes += cdr.length;
+    this.#nameWait.pass({ type, source, created: Date.now(), cdr });
+  }
+
+  #countLost(count: number, { node }: Source): void {
+    this.counts.lost += count;
+    for (const listener of this.listeners) listener.onLost?.(count);
+    this.#lossWarning.warn(
+      `${count} of ${node || 'a publisher'}'s messages on ${this.topic} never arrived whole. If it sends bursts, raise ?depth= on the URI.`,
+    );
+  }
+
+  #deliver(sample: Sample): void {
+    const { source } = sample;
+    if (sample.type !== this.type) return;
+    if (source.isLatching && source.goneSince === undefined) source.latched = sample;
+    for (const listener of this.listeners) this.#offer(listener, sample);
+  }
+
+  #offer(listener: TopicListener, sample: Sample): void {
+    try {
+      listener.onSample(sample);
+    } catch (error) {
+      this.countInvalid(error);
+    }
+  }
+}
