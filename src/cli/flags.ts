@@ -1,0 +1,67 @@
+import minimist from 'minimist';
+import { suggest } from '../protocol/suggest.js';
+import { isList, quote } from '../protocol/values.js';
+
+/** A mistake on the command line. */
+export class UsageError extends Error {}
+
+export interface FlagNames {
+  values?: string[];
+  switches?: string[];
+  /** The names of the words that follow the command. One in brackets is optional, and one with dots may repeat. */
+  words?: string[];
+}
+
+export class Flags {
+  readonly words: string[];
+  readonly #parsed: Record<string, unknown>;
+
+  constructor(args: string[], { values = [], switches = [], words = [] }: FlagNames) {
+    const known = [...values, ...switches, 'help'].map((name): string => `--${name}`);
+    const end = args.includes('--') ? args.indexOf('--') : args.length;
+    for (const arg of args.slice(0, end)) {
+      if (/^--?[A-Za-z_]/.test(arg) && arg !== '-h' && !known.includes(arg.replace(/=.*/s, '')))
+        throw new UsageError(`There is no option ${quote(arg)}. ${suggest(arg, known)}`);
+    }
+    // minimist would take a negative number for an option.
+    const shielded = args.map((arg): string => arg.replace(/^-(?=[\d.])/, '\0-'));
+    const parsed = minimist(shielded, {
+      string: [...values, '_'],
+      boolean: [...switches, 'help'],
+      alias: { h: 'help' },
+    });
+    this.#parsed = parsed;
+    this.words = parsed._.map((word): string => word.replace(/^\0/, ''));
+    if (this.has('help')) return;
+    const missing = words.filter((word): boolean => !word.startsWith('['))[this.words.length];
+    if (missing !== undefined) throw new UsageError(`${missing} is missing.`);
+    const extra = words.at(-1)?.includes('...') ? undefined : this.words[words.length];
+    if (extra !== undefined) throw new UsageError(`${quote(extra)} is not expected here.`);
+  }
+
+  has(name: string): boolean {
+    return this.#parsed[name] === true;
+  }
+
+  text(name: string): string | undefined {
+    const value = this.#parsed[name];
+    if (isList(value)) throw new UsageError(`--${name} is given twice.`);
+    if (value === '') throw new UsageError(`--${name} needs a value.`);
+    return typeof value === 'string' ? value.replace(/^\0/, '') : undefined;
+  }
+
+  wholeNumber(name: string, least: number, most: number): number | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most)
+      throw new UsageError(`--${name} must be a whole number from ${least} to ${most}, not ${quote(text)}.`);
+    return Number(text);
+  }
+}
+
+export interface Command extends FlagNames {
+  /** What `--help` prints. */
+  help: string;
+  /** Resolves with the exit code, or with nothing if the process is to go on. */
+  run(flags: Flags): Promise<number | undefined> | number | undefined;
+}

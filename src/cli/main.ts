@@ -1,0 +1,39 @@
+import { writeSync } from 'node:fs';
+import { PROGRAM } from '../environment/locations.js';
+import { messageOf } from '../protocol/errors.js';
+import { suggest } from '../protocol/suggest.js';
+import { isKeyOf, quote } from '../protocol/values.js';
+import { type Command, Flags, UsageError } from './flags.js';
+
+type Loaded = Promise<{ command: Command }>;
+
+const COMMANDS = {
+  demo: (): Loaded => import('./demo.js'),
+  setup: (): Loaded => import('./setup.js'),
+};
+
+/** The launcher moves standard output here for whatever loads ROS, since native code prints to descriptor 1. */
+const outputDescriptor = Number(process.env.ROCOS_OUTPUT_FD ?? 1);
+delete process.env.ROCOS_OUTPUT_FD;
+
+async function main(args: string[]): Promise<number | undefined> {
+  const [first = '-'] = args;
+  const name = first.startsWith('-') ? undefined : first;
+  if (name !== undefined && !isKeyOf(COMMANDS, name))
+    throw new UsageError(`There is no command ${quote(name)}. ${suggest(name, Object.keys(COMMANDS))}`);
+  const command = name
+    ? (await COMMANDS[name]()).command
+    : (await import('./plugin.js')).pluginCommand(outputDescriptor);
+  const flags = new Flags(args.slice(name ? 1 : 0), command);
+  if (!flags.has('help')) return command.run(flags);
+  writeSync(outputDescriptor, `${command.help.trim()}\n`);
+  return 0;
+}
+
+try {
+  process.exitCode = await main(process.argv.slice(2));
+} catch (error) {
+  const hint = error instanceof UsageError ? ' See --help.' : '';
+  process.stderr.write(`${PROGRAM}: ${messageOf(error)}${hint}\n`);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+}

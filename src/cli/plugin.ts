@@ -1,0 +1,54 @@
+import { writeSync } from 'node:fs';
+import { findRos, NO_ROS } from '../environment/findRos.js';
+import { packageVersion, PROGRAM } from '../environment/locations.js';
+import { createLogger } from '../logging/logger.js';
+import { openOutput } from '../logging/openOutput.js';
+import { Plugin } from '../plugin/Plugin.js';
+import { loadPluginSettings } from '../settings/agentSettings.js';
+import type { PluginSettings } from '../settings/pluginSettings.js';
+import { type Command, type Flags, UsageError } from './flags.js';
+
+const HELP = `
+Usage: ${PROGRAM} [--settings FILE [--name NAME]]
+       ${PROGRAM} COMMAND [--help]
+
+With no command it is the plugin: JSON-RPC 2.0 on standard input and output, one request a line.
+
+  --settings FILE   take the plugin component from an agent-settings.json, and initialise with it
+  --name NAME       which plugin, if the file has several
+  --version         print the version
+
+Commands:
+  demo       run a simulated robot, and talk to it through the plugin
+  setup      install what the plugin needs, including a ROS 2 if there is none
+
+Example:
+  echo '{"jsonrpc":"2.0","id":1,"method":"topics/list"}' | ${PROGRAM}
+`;
+
+function serve(flags: Flags, outputDescriptor: number): void {
+  const [file, name] = [flags.text('settings'), flags.text('name')];
+  if (file === undefined && name !== undefined) throw new UsageError('--name needs --settings.');
+  const log = createLogger();
+  const plugin = new Plugin(process.stdin, openOutput(outputDescriptor), log);
+  try {
+    if (file !== undefined) plugin.start((warnings): PluginSettings => loadPluginSettings(file, name, warnings));
+    else if (!findRos(process.env)) throw new Error(NO_ROS);
+  } catch (error) {
+    plugin.refuseToStart(error);
+  }
+  if (process.stdin.isTTY)
+    log.info('Type one request a line, such as {"jsonrpc":"2.0","id":1,"method":"topics/list"}. Ctrl-D ends.');
+}
+
+export function pluginCommand(outputDescriptor: number): Command {
+  return {
+    help: HELP,
+    values: ['settings', 'name'],
+    switches: ['version'],
+    run(flags): undefined {
+      if (flags.has('version')) writeSync(outputDescriptor, `${packageVersion()}\n`);
+      else serve(flags, outputDescriptor);
+    },
+  };
+}

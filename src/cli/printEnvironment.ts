@@ -1,0 +1,21 @@
+// The launcher runs this first, and applies what it prints: the loader reads LD_LIBRARY_PATH only as a process starts.
+import minimist from 'minimist';
+import { findRos } from '../environment/findRos.js';
+
+const { settings, name }: Record<string, unknown> = minimist(process.argv.slice(2), { string: ['settings', 'name'] });
+const variables: Record<string, string> = {};
+try {
+  if (typeof settings === 'string') {
+    const { loadPluginSettings } = await import('../settings/agentSettings.js');
+    Object.assign(
+      variables,
+      loadPluginSettings(settings, typeof name === 'string' ? name : undefined, []).envVariables,
+    );
+  }
+  const install = findRos({ ...process.env, ...variables });
+  if (install) variables.LD_LIBRARY_PATH = install.libraryFolders.join(':');
+} catch {
+  // The plugin meets the same fault, and has a log and an agent to tell.
+}
+for (const [variable, value] of Object.entries(variables))
+  console.log(`export ${variable}='${value.replaceAll("'", "'\\''")}'`);

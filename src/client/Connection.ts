@@ -1,0 +1,141 @@
+import { EventEmitter } from 'node:events';
+import { ErrorCode, RpcError } from '../protocol/errors.js';
+import { parseOutputJson } from '../protocol/exactJson.js';
+import { LIMITS, MIB } from '../protocol/limits.js';
+import { isRecord, shorten } from '../protocol/values.js';
+import { requestLine } from '../rpc/lines.js';
+import { PluginProcess } from './PluginProcess.js';
+
+export interface RequestOptions {
+  /** Cancels the request. An action's call then still resolves, with the status that its server reports. */
+  signal?: AbortSignal | undefined;
+  onFeedback?: ((payload: unknown) => void) | undefined;
+}
+
+/** Takes a subscription's messages as the plugin printed them. */
+export interface MessageSink {
+  /** The JSON text of the notification's params, valid only during the call. */
+  onMessage(params: Buffer): void;
+  onProblem(problem: string): void;
+}
+
+interface Pending extends RequestOptions {
+  settle(result: unknown, error?: RpcError): void;
+}
+
+const MESSAGE_START = Buffer.from('{"jsonrpc":"2.0","method":"message","params":');
+const SUBSCRIPTION_START = MESSAGE_START.length + '{"subscription":'.length;
+
+function toError({ code, message, data }: Record<string, unknown>): RpcError {
+  const path = isRecord(data) && typeof data.path === 'string' ? { path: data.path } : undefined;
+  return new RpcError(Number(code), String(message), path);
+}
+
+/** JSON-RPC with one plugin process, untyped. Messages are routed by their first bytes, and never parsed here. */
+export class Connection extends EventEmitter<{ notification: [method: string, params: unknown]; demand: [] }> {
+  readonly process: PluginProcess;
+  /** On the monotonic clock. */
+  lastHeard = performance.now();
+  readonly #pendingById = new Map<unknown, Pending>();
+  readonly #sinksBySubscription = new Map<unknown, MessageSink>();
+  readonly #onLog: (line: string) => void;
+  #lastId = 0;
+  #exit: RpcError | undefined;
+
+  constructor(executable: string, env: NodeJS.ProcessEnv, onLog: (line: string) => void) {
+    super();
+    this.#onLog = onLog;
+    this.process = new PluginProcess(executable, env, { onLine: (line): void => this.#receive(line), onLog });
+    void this.process.exited.then((error): void => {
+      this.#exit = error;
+      for (const pending of this.#pendingById.values()) pending.settle(undefined, error);
+    });
+  }
+
+  get hasPendingRequests(): boolean {
+    return this.#pendingById.size > 0;
+  }
+
+  /** `onResult` is called before any later line is read, which a promise cannot offer. */
+  request(
+    method: string,
+    params: unknown,
+    options: RequestOptions = {},
+    onResult?: (result: unknown) => void,
+  ): Promise<unknown> {
+    return new Promise((resolve, reject): void => {
+      const { signal } = options;
+      signal?.throwIfAborted();
+      const id = ++this.#lastId;
+      this.#write(requestLine(method, params, id));
+      const cancel = (): void => this.process.write(requestLine('$/cancelRequest', { id }));
+      signal?.addEventListener('abort', cancel);
+      const settle = (result: unknown, error?: RpcError): void => {
+        signal?.removeEventListener('abort', cancel);
+        this.#pendingById.delete(id);
+        if (error) reject(error);
+        else {
+          onResult?.(result);
+          resolve(result);
+        }
+      };
+      this.#pendingById.set(id, { ...options, settle });
+      this.emit('demand');
+    });
+  }
+
+  /** Resolves with the function that unsubscribes. */
+  async subscribe(uri: string, sink: MessageSink): Promise<() => Promise<void>> {
+    let subscription: unknown;
+    await this.request('subscribe', { uri }, {}, (result): void => {
+      subscription = isRecord(result) ? result.subscription : undefined;
+      this.#sinksBySubscription.set(subscription, sink);
+    });
+    return async (): Promise<void> => {
+      // It fails only if the plugin has gone or is going, which ends the subscription too.
+      if (this.#sinksBySubscription.delete(subscription))
+        await this.request('unsubscribe', { subscription }).catch((): void => undefined);
+    };
+  }
+
+  #write(line: string): void {
+    if (this.#exit) throw this.#exit;
+    if (this.process.unsentBytes > LIMITS.heldBytes)
+      throw new RpcError(
+        ErrorCode.limitExceeded,
+        `The plugin has yet to read ${LIMITS.heldBytes / MIB} MiB of requests. Wait for their replies.`,
+      );
+    this.process.write(line);
+  }
+
+  #receive(line: Buffer): void {
+    this.lastHeard = performance.now();
+    if (line.length > SUBSCRIPTION_START && MESSAGE_START.compare(line, 0, MESSAGE_START.length) === 0) {
+      const subscription = parseInt(line.toString('latin1', SUBSCRIPTION_START, SUBSCRIPTION_START + 16));
+      const sink = this.#sinksBySubscription.get(subscription);
+      if (sink) sink.onMessage(line.subarray(MESSAGE_START.length, -1));
+      else if (this.listenerCount('notification') > 0) this.#dispatch(line);
+    } else this.#dispatch(line);
+  }
+
+  #dispatch(line: Buffer): void {
+    let parsed: unknown;
+    try {
+      parsed = parseOutputJson(line.toString());
+    } catch {
+      this.#onLog(`The plugin printed a line that is not JSON: ${shorten(line.toString('utf8', 0, 400))}`);
+    }
+    if (!isRecord(parsed)) return;
+    const { id, method, params, result, error } = parsed;
+    if (typeof method !== 'string') {
+      const pending = this.#pendingById.get(id);
+      if (pending) pending.settle(result, isRecord(error) ? toError(error) : undefined);
+      else if (isRecord(error)) this.#onLog(`The plugin refused a line: ${String(error.message)}`);
+    } else if (isRecord(params)) {
+      if (method === 'call/feedback') this.#pendingById.get(params.id)?.onFeedback?.(params.payload);
+      if (method === 'subscription/problem')
+        this.#sinksBySubscription.get(params.subscription)?.onProblem(String(params.problem));
+      this.emit('notification', method, params);
+    }
+  }
+}

@@ -1,0 +1,172 @@
+import { EventEmitter } from 'node:events';
+import { EXECUTABLE, PROGRAM } from '../environment/locations.js';
+import type { RpcError } from '../protocol/errors.js';
+import type { Method, Params } from '../protocol/params.js';
+import type { Notifications, Results } from '../protocol/results.js';
+import { absoluteName } from '../protocol/rosNames.js';
+import { readPluginSettings, type WrittenSettings } from '../settings/pluginSettings.js';
+import { Connection, type MessageSink, type RequestOptions } from './Connection.js';
+import { Subscription } from './Subscription.js';
+
+export interface SpawnOptions {
+  /** Given each line of the plugin's log. By default they go to standard error. */
+  onLog?: (line: string) => void;
+  /** Gives up on a plugin that has not answered `initialize` yet. */
+  signal?: AbortSignal | undefined;
+}
+
+export interface SubscribeOptions {
+  /** Unsubscribes, and makes the loop throw the signal's reason. */
+  signal?: AbortSignal | undefined;
+  /** Called when the subscription cannot be served for now. It resumes by itself. */
+  onProblem?: (problem: string) => void;
+}
+
+/** The params may be left out of a method that needs none. */
+type RequestArguments<Name extends Method> =
+  Record<string, never> extends Params<Name>
+    ? [params?: Params<Name>, options?: RequestOptions]
+    : [params: Params<Name>, options?: RequestOptions];
+
+const TERMINATE_AFTER_MS = 10_000;
+const KILL_AFTER_MS = 4000;
+
+/** What a plugin answers is of the shape that the protocol gives it. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
+function answer<Shape>(value: unknown): Shape {
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- the peer is this package's own executable, and payloads stay unknown
+  return value as Shape;
+}
+
+/** A plugin that this process has spawned, as an agent would. */
+export class PluginClient extends EventEmitter<{ 'topics/changed': [Notifications['topics/changed']] }> {
+  /** The reply to `initialize`. */
+  readonly info: Results['initialize'];
+  /** Resolves when the plugin has gone, with the error that its pending requests were rejected with. */
+  readonly exited: Promise<RpcError>;
+  readonly #connection: Connection;
+  readonly #subscriptions = new Set<Subscription>();
+  #rawSubscriptions = 0;
+  #isClosing = false;
+
+  private constructor(connection: Connection, info: Results['initialize']) {
+    super();
+    this.info = info;
+    this.exited = connection.process.exited;
+    this.#connection = connection;
+    connection.on('demand', this.#regulate).on('notification', (method, params): void => {
+      if (method === 'topics/changed') this.emit(method, answer(params));
+    });
+    void this.exited.then((error): void => {
+      for (const subscription of this.#subscriptions) subscription.finish(this.#isClosing ? undefined : error);
+    });
+  }
+
+  /** Starts the executable that `settings.plugin` names, or this package's own, with `settings.envVariables`. */
+  static async spawn(settings: WrittenSettings = {}, options: SpawnOptions = {}): Promise<PluginClient> {
+    const { onLog = (line): void => console.error(line), signal } = options;
+    const { plugin = PROGRAM, envVariables } = readPluginSettings(settings, []);
+    signal?.throwIfAborted();
+    const connection = new Connection(
+      plugin === PROGRAM ? EXECUTABLE : plugin,
+      { ...process.env, ...envVariables },
+      onLog,
+    );
+    const giveUp = (): void => connection.process.kill('SIGKILL');
+    signal?.addEventListener('abort', giveUp);
+    try {
+      return new PluginClient(connection, answer(await connection.request('initialize', { settings })));
+    } catch (error) {
+      connection.process.endInput();
+      throw signal?.aborted ? signal.reason : error;
+    } finally {
+      signal?.removeEventListener('abort', giveUp);
+    }
+  }
+
+  get pid(): number | undefined {
+    return this.#connection.process.pid;
+  }
+
+  /** How long ago the plugin last printed anything. */
+  get silenceMs(): number {
+    return performance.now() - this.#connection.lastHeard;
+  }
+
+  /** The URI of a topic, service or action: `uri('/odom?int=1s')` is `/plugin_ros/odom?int=1s`. */
+  uri(rosName: string): string {
+    return `/${this.info.name}${absoluteName(rosName)}`;
+  }
+
+  /** Calls any method. It rejects with an `RpcError`, also if the plugin dies. */
+  async request<Name extends Method>(
+    method: Name,
+    ...[params, options]: RequestArguments<Name>
+  ): Promise<Results[Name]> {
+    return answer(await this.#connection.request(method, params, options));
+  }
+
+  /** For passing on a request that someone else wrote: the plugin checks it. */
+  relay(method: string, params: unknown, options?: RequestOptions): Promise<unknown> {
+    return this.#connection.request(method, params, options);
+  }
+
+  async subscribe(uri: string, { signal, onProblem }: SubscribeOptions = {}): Promise<Subscription> {
+    signal?.throwIfAborted();
+    const abort = (): void => void subscription.close(signal?.reason);
+    const subscription = new Subscription(this.#regulate, async (): Promise<void> => {
+      signal?.removeEventListener('abort', abort);
+      this.#subscriptions.delete(subscription);
+      await unsubscribe();
+    });
+    const unsubscribe = await this.#connection.subscribe(uri, {
+      onMessage: (params): void => subscription.push(params),
+      onProblem: (problem): void => onProblem?.(problem),
+    });
+    this.#subscriptions.add(subscription);
+    if (signal?.aborted) abort();
+    else signal?.addEventListener('abort', abort);
+    return subscription;
+  }
+
+  /** For forwarding: hands over each message as the bytes that the plugin printed. Resolves with the way to unsubscribe. */
+  async subscribeRaw(uri: string, sink: MessageSink): Promise<() => Promise<void>> {
+    const unsubscribe = await this.#connection.subscribe(uri, sink);
+    let isCounted = true;
+    this.#rawSubscriptions++;
+    return (): Promise<void> => {
+      if (isCounted) this.#rawSubscriptions--;
+      isCounted = false;
+      return unsubscribe();
+    };
+  }
+
+  /** Lets the plugin finish what it has been asked, and waits until it has gone. One that will not go is terminated. */
+  async close(): Promise<void> {
+    this.#isClosing = true;
+    this.#regulate();
+    this.#connection.process.endInput();
+    const timer = setTimeout((): void => void this.terminate(), TERMINATE_AFTER_MS);
+    await this.exited;
+    clearTimeout(timer);
+  }
+
+  /** Stops the plugin without waiting for requests. It still sends deadman stops and cancels goals, unless it hangs. */
+  async terminate(): Promise<void> {
+    this.#connection.process.kill('SIGTERM');
+    const timer = setTimeout((): void => this.#connection.process.kill('SIGKILL'), KILL_AFTER_MS);
+    await this.exited;
+    clearTimeout(timer);
+  }
+
+  /** Everything shares one pipe, so it is left unread only while that keeps nobody waiting. */
+  readonly #regulate = (): void => {
+    const demands = [...this.#subscriptions].map(({ demand }): Subscription['demand'] => demand);
+    const isAwaited =
+      this.#isClosing ||
+      this.#connection.hasPendingRequests ||
+      this.#rawSubscriptions > 0 ||
+      demands.includes('waiting');
+    this.#connection.process.setReading(isAwaited || !demands.includes('full'));
+  };
+}
