@@ -1,0 +1,207 @@
+import { expect } from 'vitest';
+import { range, until } from '../support/until.ts';
+import { test } from '../support/world.ts';
+
+async function serving(world, name, type, options = {}) {
+  const [peer, agent] = await world.both();
+  await (type ? peer.do('serve', { name, type, ...options }) : peer.do('serve_fibonacci', { name }));
+  await agent.served(name);
+  return [peer, agent];
+}
+
+const feedback = (agent, { id }) => agent.notifications('call/feedback').filter((params) => params.id === id);
+
+test('lists services and actions that have a server, and calls empty ones', async ({ world }) => {
+  const [peer, agent] = await serving(world, '/fib');
+  await peer.do('client', { name: '/foo', type: 'std_srvs/Empty' });
+  await peer.do('serve', { name: '/rviz_123/reset', type: 'std_srvs/Empty' });
+  await peer.do('serve', { name: '/empty', type: 'std_srvs/Empty' });
+  await peer.do('serve', { name: '/trigger', type: 'std_srvs/Trigger', reply: { success: true, message: 'done' } });
+  await agent.served('/trigger');
+  const { services } = await agent.request('services/list');
+  expect(services.filter(({ service }) => !service.startsWith('/peer/'))).toEqual([
+    { uri: '/plugin_ros/empty', service: '/empty', kind: 'service', type: 'std_srvs/Empty' },
+    { uri: '/plugin_ros/fib', service: '/fib', kind: 'action', type: 'test_msgs/Fibonacci' },
+    { uri: '/plugin_ros/trigger', service: '/trigger', kind: 'service', type: 'std_srvs/Trigger' },
+  ]);
+  expect((await agent.call('/empty', {})).result).toEqual({ payload: {} });
+  expect((await agent.call('/trigger')).result).toEqual({ payload: { success: true, message: 'done' } });
+  expect((await agent.call('/foo', {}, { timeout: 600_000 })).error.code).toBe(-32011);
+  expect((await agent.call('/triger')).error).toMatchObject({
+    code: -32011,
+    message: expect.stringContaining('"/trigger"'),
+  });
+  expect((await agent.call('/rviz_123/reset')).error.code).toBe(-32013);
+  expect(await agent.request('status')).toMatchObject({ callsInFlight: 0, clients: 2 });
+});
+
+test('converts requests and responses as it does messages', async ({ world }) => {
+  const [peer, agent] = await serving(world, '/echo', 'test_msgs/BasicTypes');
+  const members = '"int64_value":-9223372036854775808,"uint64_value":18446744073709551615,"string_value":"é"';
+  const reply = await agent.send(
+    'call',
+    `{"uri":"/plugin_ros/echo","payload":{"float32_value":0.1,"float64_value":"NaN",${members}}}`,
+  );
+  expect(reply.line).toContain(members);
+  expect(reply.result.payload).toMatchObject({ float32_value: 0.1, float64_value: 'nan' });
+  expect((await agent.call('/echo', { int8_value: 128 })).error).toMatchObject({
+    code: -32602,
+    data: { path: 'int8_value' },
+  });
+  expect(peer.seen('/echo', 'request')).toHaveLength(1);
+});
+
+test('calls run concurrently, and each gets its own reply', async ({ world }) => {
+  const [, agent] = await serving(world, '/echo', 'test_msgs/BasicTypes', { delay_field: 'int32_value' });
+  const slow = range(12).map(() => agent.call('/echo', { int32_value: 600_000 }, { timeout: 700_000 }));
+  expect((await agent.call('/echo', { string_value: 'quick' })).result.payload.string_value).toBe('quick');
+  for (const { id } of slow) agent.notify('$/cancelRequest', { id });
+  expect((await Promise.all(slow)).map(({ error }) => error.code)).toEqual(Array(12).fill(-32800));
+});
+
+test('10,000 calls use one client', async ({ world }) => {
+  const [, agent] = await serving(world, '/echo', 'bridge_test_msgs/SetGain');
+  for (const first of range(50, 0).map((batch) => batch * 200)) {
+    const replies = await Promise.all(
+      range(200, first).map((gain) => agent.call('/echo', { gain }, { timeout: 30_000 })),
+    );
+    expect(replies.map(({ result, error }) => result?.payload.gain ?? error)).toEqual(range(200, first));
+  }
+  expect(await agent.request('status')).toMatchObject({ callsInFlight: 0, clients: 1 });
+});
+
+test('a burst does not overflow a server that works on one request at a time', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  await peer.do('serve_blocking', { name: '/plain', seconds: 0.01 });
+  await agent.served('/plain');
+  const replies = await Promise.all(range(60).map(() => agent.call('/plain', {}, { timeout: 20_000 })));
+  expect(replies.filter(({ error }) => error)).toEqual([]);
+});
+
+test('a server that hangs times out, one that leaves is unavailable, and calls in flight are limited', async ({
+  world,
+}) => {
+  const [peer, agent] = await serving(world, '/hang', 'std_srvs/Empty', { hang: true });
+  expect((await agent.call('/hang', {})).error).toMatchObject({
+    code: -32012,
+    message: expect.stringContaining('5000 ms'),
+  });
+  expect((await agent.call('/hang', {}, { timeout: 50 })).error.code).toBe(-32012);
+  const waiting = range(1024).map(() => agent.call('/hang', {}, { timeout: 600_000 }));
+  expect((await agent.call('/hang', {})).error.code).toBe(-32014);
+  await peer.end();
+  expect(new Set((await Promise.all(waiting)).map(({ error }) => error.code))).toEqual(new Set([-32011]));
+  expect((await agent.request('status')).callsInFlight).toBe(0);
+});
+
+test('the end of input waits for a service call', async ({ world }) => {
+  const [, agent] = await serving(world, '/echo', 'test_msgs/BasicTypes', { delay_field: 'int32_value' });
+  const call = agent.call('/echo', { int32_value: 500 });
+  expect(await agent.end()).toBe(0);
+  expect((await call).result.payload.int32_value).toBe(500);
+});
+
+test('an action gives its own feedback, then its result and status', async ({ world }) => {
+  const [, agent] = await serving(world, '/fib');
+  const calls = [5, 13, -1].map((order) => agent.call('/fib', { order }));
+  const [done, aborted, rejected] = await Promise.all(calls);
+  expect(done.result).toEqual({ status: 'succeeded', payload: { sequence: [0, 1, 1, 2, 3, 5] } });
+  expect([aborted.result.status, rejected.result.status]).toEqual(['aborted', 'rejected']);
+  expect(feedback(agent, calls[0]).map(({ payload }) => payload.sequence.length)).toEqual([3, 4, 5, 6]);
+  expect(agent.output.slice(agent.output.indexOf(done)).filter(({ params }) => params?.id === done.id)).toEqual([]);
+  expect((await agent.call('/fib', { ordre: 1 })).error.data.path).toBe('ordre');
+});
+
+test('a cancel or a timeout cancels that goal and no other', async ({ world }) => {
+  const [peer, agent] = await serving(world, '/fib');
+  const [cancelled, other] = [agent.call('/fib', { order: 9001 }), agent.call('/fib', { order: 9002 })];
+  await until(() => feedback(agent, cancelled).length > 0);
+  agent.notify('$/cancelRequest', { id: cancelled.id });
+  expect((await cancelled).result.status).toBe('canceled');
+  expect((await agent.call('/fib', { order: 9003 }, { timeout: 100 })).error.code).toBe(-32012);
+  const hasty = agent.call('/fib', { order: 9004 });
+  agent.notify('$/cancelRequest', { id: hasty.id });
+  expect((await hasty).result.status).toBe('canceled');
+  expect((await peer.received('/fib', 3, 'canceled')).sort()).toEqual([9001, 9003, 9004]);
+  const count = feedback(agent, other).length;
+  await until(() => feedback(agent, other).length > count);
+});
+
+test.for([
+  ['the end of input', (agent) => agent.end()],
+  ['SIGTERM', (agent) => agent.kill('SIGTERM')],
+  ['a killed agent', (agent) => [agent.process.stdout.destroy(), agent.process.stdin.destroy()]],
+])('running goals are cancelled on %s', async ([, leave], { world }) => {
+  const [peer, agent] = await serving(world, '/fib');
+  void agent.call('/fib', { order: 9001 });
+  await peer.received('/fib', 1, 'goal');
+  void leave(agent);
+  expect(await peer.received('/fib', 1, 'canceled')).toEqual([9001]);
+  expect(await agent.exited).toBe(0);
+});
+
+test('a goal with no timeout ends in an error when its server is killed, although another takes its place', async ({
+  world,
+}) => {
+  const [peer, agent] = await serving(world, '/fib');
+  const call = agent.call('/fib', { order: 9001 });
+  await until(() => feedback(agent, call).length > 0);
+  await peer.kill('SIGKILL');
+  await (await world.peer()).do('serve_fibonacci', { name: '/fib' });
+  expect((await call).error.code).toBe(-32011);
+  expect((await agent.call('/fib', { order: 2 })).result.status).toBe('succeeded');
+});
+
+test('a goal with no timeout ends in an error when its server never answers', async ({ world }) => {
+  const [peer, agent] = await serving(world, '/fib');
+  peer.do('block').catch(() => undefined);
+  await peer.received('', 1, 'blocked');
+  expect((await agent.call('/fib', { order: 3 })).error.code).toBe(-32012);
+});
+
+test('lists, gets and sets parameters as plain JSON, in their declared types', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  const node = 'robot1/driver';
+  await peer.do('declare_parameters', { node });
+  await agent.served(`/${node}/set_parameters`);
+  expect((await agent.request('parameters/list', { node })).names).toEqual(expect.arrayContaining(['speed', 'gains']));
+  const values = {
+    speed: 2,
+    count: '4',
+    label: 'b',
+    on: 'yes',
+    gains: [1, 2.5],
+    blob: 'AP8=',
+    serial: 'x2',
+    anything: ['a'],
+    nope: 1,
+    ids: [1.5],
+  };
+  const set = agent.request('parameters/set', { node: `/${node}`, values });
+  const get = agent.request('parameters/get', { node, names: [...Object.keys(values), 'unset'] });
+  const refused = (text) => ({ ok: false, reason: expect.stringContaining(text) });
+  expect((await set).results).toEqual({
+    ...Object.fromEntries(['speed', 'count', 'label', 'gains', 'blob', 'anything'].map((name) => [name, { ok: true }])),
+    on: refused('on: must be true or false'),
+    ids: refused('ids[0]: must be a whole number'),
+    serial: refused('read-only'),
+    nope: refused('declared'),
+  });
+  expect((await get).values).toEqual({
+    ...values,
+    count: 4,
+    on: true,
+    serial: 'x1',
+    nope: null,
+    ids: [1],
+    unset: null,
+  });
+  expect(await peer.do('parameter', { node, name: 'speed' })).toBe('2.0');
+  expect((await agent.request('parameters/set', { node, values: { speed: 11, unset: 3 } })).results).toEqual({
+    speed: refused('too fast'),
+    unset: { ok: true },
+  });
+  await agent.request('parameters/set', `{"node":"${node}","values":{"count":9007199254740993}}`);
+  expect((await agent.send('parameters/get', { node, names: ['count'] })).line).toContain('"count":9007199254740993');
+  expect((await agent.refusal('parameters/list', { node: 'nobody' })).code).toBe(-32011);
+});

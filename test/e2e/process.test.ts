@@ -1,0 +1,194 @@
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { EXECUTABLE, ROOT } from '../support/Agent.ts';
+import { Child } from '../support/Child.ts';
+import { until } from '../support/until.ts';
+import { ros, test } from '../support/world.ts';
+
+const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const LIST = '{"jsonrpc":"2.0","id":1,"method":"topics/list"}';
+
+test('initialises once, given only LD_LIBRARY_PATH', async ({ world }) => {
+  const agent = await world.agent({ name: '2nd-robot', keepOldTopic: true });
+  expect(agent.info).toEqual({
+    protocolVersion: 1,
+    version,
+    name: '2nd-robot',
+    node: '_2nd_robot',
+    rosDistro: ros.distro,
+    rmw: 'rmw_fastrtps_cpp',
+    warnings: [expect.stringMatching(/keepOldTopic".*Did you mean "keepOldTopics"/)],
+  });
+  expect((await agent.refusal('initialize')).code).toBe(-32015);
+  expect(await agent.refusal('topic/list')).toMatchObject({
+    code: -32601,
+    message: expect.stringContaining('"topics/list"'),
+  });
+});
+
+test('answers one piped request on a fresh process, with only that line, and exits', async ({ world }) => {
+  const peer = await world.peer();
+  await peer.advertise('/odom', 'nav_msgs/Odometry');
+  const agent = world.spawn();
+  agent.write(`\uFEFF\r\n\n${LIST}`);
+  expect(await agent.end()).toBe(0);
+  expect(agent.output).toHaveLength(1);
+  expect(agent.output[0].result.topics.map(({ uri }) => uri)).toContain('/plugin_ros/odom');
+});
+
+test('reads from a file and writes to a file', async ({ world }) => {
+  const [input, output] = [world.file('in', `${LIST}\r\n`), join(world.folder, 'out')];
+  const shell = world.adopt(
+    new Child('/bin/sh', ['-c', '"$0" <"$1" >"$2"', EXECUTABLE, input, output], { env: world.env }),
+  );
+  expect(await shell.exited).toBe(0);
+  expect(JSON.parse(readFileSync(output, 'utf8'))).toEqual({ jsonrpc: '2.0', id: 1, result: { topics: [] } });
+});
+
+test('takes typed requests on a terminal, with readable logs', async ({ world }) => {
+  const env = { ...world.env, PATH: process.env.PATH };
+  const terminal = world.adopt(new Child('script', ['-qec', `'${EXECUTABLE}'`, '/dev/null'], { env }));
+  await until(() => terminal.stdout.includes('Type one request a line'));
+  terminal.write(`${LIST}\n`);
+  await until(() => terminal.stdout.includes('"result":{"topics":[]}'));
+  expect(terminal.stdout).toMatch(/INFO.*is up on ROS 2/);
+  expect(terminal.stdout).not.toContain('"level":30');
+  terminal.write('\x04');
+  expect(await terminal.exited).toBe(0);
+});
+
+test('finds a ROS by itself, through a link, with none on the path', async ({ world }) => {
+  const link = join(world.folder, 'plugin');
+  symlinkSync(EXECUTABLE, link);
+  const plugin = world.adopt(new Child(link, [], { env: world.isolation }));
+  plugin.write('{"jsonrpc":"2.0","id":1,"method":"types/describe","params":{"type":"std_msgs/Bool"}}\n');
+  expect(await plugin.end()).toBe(0);
+  expect(JSON.parse(plugin.lines[0]).result.example).toEqual({ data: false });
+});
+
+test('keeps standard output clean when native code prints, at the highest log level', async ({ world }) => {
+  const agent = await world.agent({ logLevel: 6 }, { FASTRTPS_DEFAULT_PROFILES_FILE: '/no/such/profile.xml' });
+  await agent.request('topics/list');
+  expect(await agent.end()).toBe(0);
+  expect(agent.output.map(({ id }) => id)).toEqual([1, 2]);
+  expect(agent.stderr).toContain('XMLPARSER');
+  expect(agent.logs().map(({ level }) => level)).toEqual(expect.arrayContaining([10, 30]));
+});
+
+test('shutdown answers earlier requests first, and leaves the graph', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  await until(async () => (await peer.do('node_names')).includes('plugin_ros'));
+  const replies = [agent.send('topics/list'), agent.send('shutdown')];
+  expect((await replies[1]).result).toBeNull();
+  expect(await agent.exited).toBe(0);
+  expect(agent.output.at(-2).result.topics).toBeInstanceOf(Array);
+  await until(async () => !(await peer.do('node_names')).includes('plugin_ros'), 10_000);
+});
+
+test.for(['SIGTERM', 'SIGINT'])('exits 0 on %s', async (signal, { world }) => {
+  const agent = await world.agent();
+  expect(await agent.kill(signal)).toBe(0);
+});
+
+test('exits 0 when its output is closed', async ({ world }) => {
+  const agent = await world.agent();
+  agent.process.stdout.destroy();
+  void agent.send('status');
+  expect(await agent.exited).toBe(0);
+});
+
+test('does not outlive its agent, even if another process holds its pipes', async ({ world }) => {
+  const script = 'exec 4<&0; "$0" <&4 & echo $! >&2; wait';
+  const parent = world.adopt(new Child('/bin/sh', ['-c', script, EXECUTABLE], { env: world.env }));
+  parent.write(`${LIST}\n`);
+  await until(() => parent.lines.length > 0);
+  const pid = parseInt(parent.stderr);
+  world.adopt(new Child('sleep', ['60'], { stdio: ['pipe', 'pipe', 'pipe', parent.process.stdin] }));
+  parent.process.kill('SIGKILL');
+  const isRunning = () => existsSync(`/proc/${pid}/stat`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  await until(() => !isRunning(), 10_000);
+});
+
+test.for([
+  [{ logLevel: 9 }, {}, -32602, 'logLevel'],
+  [{ blacklistTopics: ['*'] }, {}, -32602, 'blacklistTopics[0]'],
+  [{}, { RMW_IMPLEMENTATION: 'rmw_missing_cpp' }, -32011, 'RMW_IMPLEMENTATION'],
+  [{}, { ROS_DOMAIN_ID: 'seven' }, -32011, 'ROS_DOMAIN_ID'],
+  [{}, { ROS_NAMESPACE: 'bad name' }, -32602, 'ROS_NAMESPACE'],
+])('refuses to start with %j and %j', async ([settings, env, code, cause], { world }) => {
+  const agent = world.spawn({ env });
+  expect(await agent.refusal('initialize', { settings })).toMatchObject({
+    code,
+    message: expect.stringContaining(cause),
+  });
+  expect(await agent.exited).toBe(2);
+  expect(agent.logs().at(-1)).toMatchObject({ level: 60, msg: expect.stringContaining(cause) });
+});
+
+test('says what to do about a ROS that it has no addon for', async ({ world }) => {
+  world.file('ros/lib/librcl.so', '');
+  world.file('ros/share/rcl/package.xml', '<package><version>3.1.4</version></package>');
+  const agent = world.spawn({ env: { LD_LIBRARY_PATH: join(world.folder, 'ros/lib') } });
+  expect((await agent.refusal('topics/list')).message).toMatch(/galactic.*setup/);
+  expect(await agent.exited).toBe(2);
+});
+
+test('runs the example settings', async ({ world }) => {
+  const agent = world.spawn({ args: ['--settings', join(ROOT, 'agent-settings.example.json')] });
+  expect(await agent.request('topics/list')).toEqual({ topics: [] });
+  expect((await agent.refusal('initialize')).code).toBe(-32015);
+  expect(agent.logs().filter(({ level }) => level > 30)).toEqual([]);
+});
+
+test('--settings applies the envVariables of the named plugin, from a file saved on Windows', async ({ world }) => {
+  const envVariables = { ...world.env, ROS_NAMESPACE: 'r2', ODD: `it's $(false) "text"` };
+  const text = `// two plugins\r\n{"components": [{"id": "plugin", "settings": {"name": "a"}},\r\n
+    {"id": "plugin", "enabled": "true", "settings": {"name": "b", "envVariables": ${JSON.stringify(envVariables)},},},]}`;
+  const file = world.file('agent-settings.json', Buffer.from(`\uFEFF${text}`, 'utf16le'));
+  const peer = await world.peer();
+  const agent = world.spawn({
+    args: ['--settings', file, '--name', 'b'],
+    env: { LD_LIBRARY_PATH: '', ROS_DOMAIN_ID: '9' },
+  });
+  expect((await agent.request('types/describe', { type: 'bridge_test_msgs/Wheel' })).fields).toContain('speed');
+  await until(async () => (await peer.do('node_names')).includes('r2/b'));
+  expect(readFileSync(`/proc/${agent.process.pid}/environ`, 'utf8').split('\0')).toContain(`ODD=${envVariables.ODD}`);
+
+  const unnamed = await world.run(['--settings', file]);
+  expect(unnamed).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining('--name') });
+});
+
+test('prints its help and version, and refuses an unknown option or command', async ({ world }) => {
+  expect(await world.run(['--version'])).toMatchObject({ code: 0, stdout: version });
+  expect(await world.run(['--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('--settings FILE') });
+  expect(await world.run(['--setings', 'x'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('"--settings"'),
+  });
+  expect(await world.run(['dmeo'])).toMatchObject({ code: 2, stderr: expect.stringContaining('"demo"') });
+});
+
+test('the demo shows messages going both ways, and leaves nothing running', async ({ world }) => {
+  const env = { ...world.env, PATH: process.env.PATH };
+  const demo = world.adopt(new Child(EXECUTABLE, ['demo'], { env, detached: true }));
+  expect(await demo.exited).toBe(0);
+  expect(demo.stdout).toMatch(/\/plugin_ros\/scan .* best_effort/);
+  expect(demo.stdout).toMatch(/"pose.pose.position.x":0\.\d+,"twist.twist.linear.x":0}/);
+  expect(() => process.kill(-demo.process.pid, 0)).toThrow('ESRCH');
+});
+
+test('the UDP profile gives a working graph with no shared memory', async ({ world }) => {
+  // A custom transport may override the discovery range, so this runs in a network of its own.
+  const script = `exec 4<&0; ip link set lo up
+    { echo '{"jsonrpc":"2.0","method":"publish","params":{"uri":"/plugin_ros/udp","meta":{"ros.type":"std_msgs/Empty"},"payload":{}}}'; cat <&4; } | "$0" >&2 &
+    plugin=$!
+    until echo '${LIST}' | "$0" | grep /plugin_ros/udp; do :; done
+    echo "shared memory: $(grep -c /dev/shm/fast /proc/$plugin/maps)"`;
+  const env = { ...world.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET' };
+  env.FASTRTPS_DEFAULT_PROFILES_FILE = join(ROOT, 'examples/fastdds-udp-only.xml');
+  const shell = new Child('unshare', ['--map-root-user', '--net', 'bash', '-c', script, EXECUTABLE], { env });
+  world.defer(() => shell.end());
+  await until(() => shell.stdout.includes('shared memory') || shell.process.exitCode !== null);
+  expect(shell.lines.at(-1), shell.stderr).toBe('shared memory: 0');
+});

@@ -1,0 +1,111 @@
+import { join } from 'node:path';
+import { Child } from './Child.ts';
+import { until } from './until.ts';
+
+export const ROOT = join(import.meta.dirname, '../..');
+export const EXECUTABLE = join(ROOT, 'bin/rocos-agent-plugin-ros2');
+
+/** Speaks to the real executable. It shares no code with the product, and any line that is not JSON fails the test. */
+export class Agent extends Child {
+  output = [];
+  #pending = new Map();
+  #lastId = 0;
+
+  constructor(env, args = []) {
+    super(EXECUTABLE, args, { env });
+    void this.exited.then((code) =>
+      this.#pending.forEach((settle) =>
+        settle({ error: { message: `The plugin exited with ${code}: ${this.stderr}` } }),
+      ),
+    );
+  }
+
+  onLine(line) {
+    const parsed = Object.defineProperty(JSON.parse(line), 'line', { value: line });
+    if (parsed.params) Object.defineProperty(parsed.params, 'line', { value: line });
+    this.output.push(parsed);
+    this.#pending.get(parsed.id)?.(parsed);
+    this.#pending.delete(parsed.id);
+  }
+
+  /** Resolves with the whole reply. `params` may be JSON text. */
+  send(method, params = {}) {
+    const id = ++this.#lastId;
+    const text = typeof params === 'string' ? params : JSON.stringify(params);
+    this.write(`{"jsonrpc":"2.0","id":${id},"method":"${method}","params":${text}}\n`);
+    return Object.assign(new Promise((resolve) => this.#pending.set(id, resolve)), { id });
+  }
+
+  notify(method, params) {
+    this.write(`${JSON.stringify({ jsonrpc: '2.0', method, params })}\n`);
+  }
+
+  async request(method, params) {
+    const { result, error } = await this.send(method, params);
+    if (error) throw new Error(`${method} failed: ${JSON.stringify(error)}`);
+    return result;
+  }
+
+  async refusal(method, params) {
+    const { result, error } = await this.send(method, params);
+    if (!error) throw new Error(`${method} was not refused: ${JSON.stringify(result)}`);
+    return error;
+  }
+
+  notifications(method) {
+    return this.output.filter((each) => each.method === method).map(({ params }) => params);
+  }
+
+  async subscribe(path) {
+    const { subscription } = await this.request('subscribe', { uri: `/plugin_ros${path}` });
+    const ours = (method) => this.notifications(method).filter((params) => params.subscription === subscription);
+    const fresh = () => ours('message').filter(({ echo }) => !echo);
+    return {
+      subscription,
+      all: () => ours('message'),
+      fresh,
+      data: () => fresh().map(({ payload }) => payload.data),
+      problems: () => ours('subscription/problem').map(({ problem }) => problem),
+      /** The messages that are not echoes, once there are at least `count`. */
+      take: (count = 1) => until(() => fresh().length >= count && fresh()),
+      end: () => this.request('unsubscribe', { subscription }),
+    };
+  }
+
+  publish(topic, type, payload, more = {}) {
+    return this.send('publish', { uri: `/plugin_ros${topic}`, meta: type && { 'ros.type': type }, payload, ...more });
+  }
+
+  call(name, payload, more = {}) {
+    return this.send('call', { uri: `/plugin_ros${name}`, payload, ...more });
+  }
+
+  /** A topic's entry in topics/list, once it is there and passes the test. */
+  listed(topic, test = (entry) => entry.publishers.every(({ node }) => node !== '')) {
+    return until(async () =>
+      (await this.request('topics/list')).topics.find((entry) => entry.topic === topic && test(entry)),
+    );
+  }
+
+  served(name) {
+    return until(async () => (await this.request('services/list')).services.find(({ service }) => service === name));
+  }
+
+  async reading(topic) {
+    return (await this.request('status')).topics.find((entry) => entry.topic === topic);
+  }
+
+  /** Resolves once the topic's one reader has this QoS. */
+  negotiated(topic, qos) {
+    return until(async () => {
+      const actual = (await this.reading(topic))?.qos;
+      return Object.entries(qos).every(([key, value]) => actual?.[key] === value);
+    });
+  }
+
+  logs() {
+    return this.stderr
+      .split('\n')
+      .flatMap((line) => (line.startsWith('{') && line.endsWith('}') ? [JSON.parse(line)] : []));
+  }
+}

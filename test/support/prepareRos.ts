@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { rosPython } from '../../dist/environment/rosEnvironment.js';
+import { buildMessagePackage } from '../../dist/setup/buildMessagePackage.js';
+import { cachedFolder } from '../../dist/setup/cachedFolder.js';
+import { step } from '../../dist/setup/run.js';
+import { setUp } from '../../dist/setup/setUp.js';
+
+const source = join(import.meta.dirname, '../fixtures/bridge_test_msgs');
+
+/** Sets up the ROS under test, and builds the custom workspace against it. */
+export default async function prepareRos({ provide }) {
+  const install = await setUp(process.env.TEST_ROS_DISTRO);
+  const files = readdirSync(source, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const inputs = [
+    install.prefix,
+    ...files.map((file) => readFileSync(join(file.parentPath, file.name), 'utf8')).sort(),
+  ];
+  const folder = await cachedFolder('test-workspace', inputs, (target) =>
+    step('Building the test messages', () => buildMessagePackage(install, source, target, join(target, 'install'))),
+  );
+  const workspace = join(folder, 'install');
+  const { python, env } = rosPython(install, { PATH: process.env.PATH });
+  const pythonLib = readdirSync(join(workspace, 'lib')).find((name) => name.startsWith('python'));
+  provide('ros', {
+    ...install,
+    workspace,
+    python,
+    pythonEnv: {
+      ...env,
+      LD_LIBRARY_PATH: `${workspace}/lib:${env.LD_LIBRARY_PATH}`,
+      PYTHONPATH: [`${workspace}/lib/${pythonLib}/site-packages`, env.PYTHONPATH].filter(Boolean).join(':'),
+    },
+  });
+}

@@ -1,0 +1,27 @@
+import { inject } from 'vitest';
+import { Converter } from '../../src/messages/Converter.ts';
+import { isPrimitive } from '../../src/messages/definitions.ts';
+import { PackageIndex } from '../../src/messages/PackageIndex.ts';
+import { parseMsg } from '../../src/messages/parseMsg.ts';
+import { TypeCatalog } from '../../src/messages/TypeCatalog.ts';
+
+const ros = inject('ros');
+
+export const packages = new PackageIndex([`${ros.workspace}/lib`, ...ros.libraryFolders]);
+export const catalog = new TypeCatalog(packages);
+export const converter = new Converter(4);
+
+/** A message type from the lines of a .msg file, which may be joined by semicolons. */
+export function define(text) {
+  const [{ fields, constants }] = parseMsg(text.replaceAll(';', '\n'), 'test_msgs');
+  const resolve = (type) => (isPrimitive(type) ? type : catalog.message(type));
+  return {
+    name: 'test_msgs/msg/Inline',
+    constants,
+    fields: fields.map((field) => ({ ...field, type: resolve(field.type) })),
+  };
+}
+
+export function toJson(type, cdr, fields) {
+  return Buffer.from(converter.toPayload(converter.compile(type, fields), cdr).bytes).toString();
+}

@@ -1,0 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Resolves with the first truthy value of `probe`. */
+export async function until(probe, timeoutMs = 30_000) {
+  for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await sleep(10)) {
+    const value = await probe();
+    if (value) return value;
+  }
+  throw new Error(`Still false after ${timeoutMs} ms: ${probe}`);
+}
+
+export function range(count, first = 1) {
+  return Array.from({ length: count }, (_item, index) => first + index);
+}

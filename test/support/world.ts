@@ -1,0 +1,88 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { test as plainTest, inject } from 'vitest';
+import { Agent, EXECUTABLE } from './Agent.ts';
+import { Child } from './Child.ts';
+import { Peer } from './Peer.ts';
+import { range, until } from './until.ts';
+
+export const ros = inject('ros');
+
+const DOMAINS_PER_WORKER = 30;
+const freeDomains = range(DOMAINS_PER_WORKER, 10 + DOMAINS_PER_WORKER * ((Number(process.env.VITEST_POOL_ID) - 1) % 3));
+
+/** One test's own ROS domain, kept on this host, with a scratch folder and the processes that it started. */
+class World {
+  domain = freeDomains.shift();
+  folder = mkdtempSync(join(tmpdir(), 'ros2-plugin-test-'));
+  isolation = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST', ROS_DOMAIN_ID: String(this.domain) };
+  /** All that the plugin is given: no PATH, no HOME. */
+  env = { LD_LIBRARY_PATH: [`${ros.workspace}/lib`, ...ros.libraryFolders].join(':'), ...this.isolation };
+  #cleanUps = [];
+
+  defer(cleanUp) {
+    this.#cleanUps.push(cleanUp);
+  }
+
+  adopt(child) {
+    this.defer(() => child.stop());
+    return child;
+  }
+
+  async peer() {
+    const peer = this.adopt(new Peer(ros.python, { ...ros.pythonEnv, ...this.isolation }));
+    await peer.do('node_names');
+    return peer;
+  }
+
+  /** The plugin, not yet initialised. */
+  spawn({ env = {}, args = [] } = {}) {
+    return this.adopt(new Agent({ ...this.env, ...env }, args));
+  }
+
+  async agent(settings = {}, env = {}) {
+    const agent = this.spawn({ env });
+    agent.info = await agent.request('initialize', { settings });
+    return agent;
+  }
+
+  async both(settings, env) {
+    const [peer, agent] = await Promise.all([this.peer(), this.agent(settings, env)]);
+    await until(async () => (await peer.do('node_names')).includes(agent.info.node));
+    return [peer, agent];
+  }
+
+  /** Starts one of the executable's commands. */
+  command(args, env = {}) {
+    return this.adopt(new Child(EXECUTABLE, args, { env: { ...this.env, ...env } }));
+  }
+
+  async run(args, env) {
+    const child = this.command(args, env);
+    const code = await child.end();
+    return { code, stdout: child.stdout, stderr: child.stderr };
+  }
+
+  file(name, content) {
+    const path = join(this.folder, name);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content));
+    return path;
+  }
+
+  async end() {
+    await Promise.all(this.#cleanUps.map((cleanUp) => cleanUp()));
+    rmSync(this.folder, { recursive: true });
+    freeDomains.push(this.domain);
+  }
+}
+
+export const test = plainTest.extend({
+  // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
+  world: async ({}, use) => {
+    const world = new World();
+    await use(world);
+    await world.end();
+  },
+}).concurrent;

@@ -1,0 +1,103 @@
+import { execFileSync } from 'node:child_process';
+import fc from 'fast-check';
+import { expect, inject, it } from 'vitest';
+import { JsonWriter } from '../../src/messages/JsonWriter.ts';
+import { shortestFloat32 } from '../../src/messages/shortestFloat32.ts';
+import { floatJson, parseOutputJson, parseRequestJson, stringifyExactJson } from '../../src/protocol/exactJson.ts';
+import { range } from '../support/until.ts';
+
+const writer = new JsonWriter();
+const view = new DataView(new ArrayBuffer(8));
+
+function printed(method, value) {
+  writer.length = 0;
+  writer[method](value);
+  return writer.view().toString();
+}
+
+function float32Of(bits) {
+  view.setUint32(0, bits >>> 0);
+  return view.getFloat32(0);
+}
+
+/** Xorshift: seeded, and quick enough for millions. */
+function* randomWords(count) {
+  for (let state = 20_261_221; count > 0; count--) {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    yield (state ^= state << 5) >>> 0;
+  }
+}
+
+function neighbours(value) {
+  view.setFloat32(0, value);
+  const bits = view.getUint32(0);
+  return [-2, -1, 0, 1, 2].map((step) => float32Of(bits + step));
+}
+
+const EDGES = [...range(277, -149).map((power) => 2 ** power), ...range(83, -44).map((power) => 10 ** power)].flatMap(
+  neighbours,
+);
+
+it('the plain float32 printer agrees with numpy', () => {
+  const values = [...EDGES, ...[...randomWords(20_000)].map(float32Of)].filter(Number.isFinite);
+  const script =
+    'import json, sys, numpy; print(json.dumps([float(str(numpy.float32(x))) for x in json.load(sys.stdin)]))';
+  const { python, pythonEnv } = inject('ros');
+  const expected = JSON.parse(execFileSync(python, ['-c', script], { env: pythonEnv, input: JSON.stringify(values) }));
+  // Where two decimals are equally near and equally short, numpy takes the even one and we the larger.
+  const isTie = (value, index) =>
+    Math.abs(value - expected[index] - (shortestFloat32(value) - value)) < Math.abs(value) * 1e-15;
+  expect(values.filter((value, index) => shortestFloat32(value) !== expected[index] && !isTie(value, index))).toEqual(
+    [],
+  );
+});
+
+it('the fast float32 printer agrees with the plain one', () => {
+  const differs = (value) => printed('float32', value) !== floatJson(shortestFloat32(value));
+  expect([...EDGES, 0, -0, NaN, Infinity].filter(differs)).toEqual([]);
+  const wrong = [];
+  for (const word of randomWords(2_000_000)) {
+    // Nine in ten get an exponent in or beside the fast range.
+    const value = float32Of(word % 10 === 0 ? word : (word & 0x807f_ffff) | ((112 + ((word >>> 23) % 37)) << 23));
+    if (differs(value)) wrong.push(value);
+  }
+  expect(wrong).toEqual([]);
+});
+
+it('float64 and integers print as the plain way does', () => {
+  const doubles = fc.oneof(
+    fc.double(),
+    fc.integer(),
+    fc.integer().map((value) => value / 1000),
+  );
+  fc.assert(
+    fc.property(doubles, (value) => printed('float64', value) === floatJson(value)),
+    { numRuns: 20_000 },
+  );
+  fc.assert(
+    fc.property(fc.maxSafeInteger(), (value) => printed('integer', value) === String(value)),
+    { numRuns: 20_000 },
+  );
+});
+
+it('exact JSON keeps every integer and float, and otherwise agrees with JSON', () => {
+  const big = fc.bigInt(2n ** 53n, 2n ** 64n).chain((value) => fc.constantFrom(value, -value));
+  const values = fc.array(
+    fc.oneof(
+      big,
+      fc.double({ noNaN: true, noDefaultInfinity: true }),
+      fc.string(),
+      fc.constant('"1234567890123456789\\'),
+    ),
+  );
+  fc.assert(fc.property(values, (value) => void expect(parseOutputJson(stringifyExactJson(value))).toEqual(value)));
+  const widened = (_key, value) => (typeof value === 'bigint' ? Number(value) : value);
+  fc.assert(
+    fc.property(
+      fc.json(),
+      (text) => JSON.stringify(parseRequestJson(text), widened) === JSON.stringify(JSON.parse(text)),
+    ),
+  );
+  expect(() => parseRequestJson('[012345678901234567890]')).toThrow(SyntaxError);
+});

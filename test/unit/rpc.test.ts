@@ -1,0 +1,186 @@
+import { PassThrough, Writable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import fc from 'fast-check';
+import { pino } from 'pino';
+import { describe, expect, it } from 'vitest';
+import { Payload } from '../../src/protocol/Channel.ts';
+import { RpcError } from '../../src/protocol/errors.ts';
+import { RawJson } from '../../src/protocol/exactJson.ts';
+import { parseQuery } from '../../src/protocol/query.ts';
+import { checkRosName } from '../../src/protocol/rosNames.ts';
+import { Uris } from '../../src/protocol/Uris.ts';
+import { FeedbackChannel } from '../../src/rpc/FeedbackChannel.ts';
+import { LineReader } from '../../src/rpc/LineReader.ts';
+import { Outbox } from '../../src/rpc/Outbox.ts';
+import { parseRequest } from '../../src/rpc/parseRequest.ts';
+import { Server } from '../../src/rpc/Server.ts';
+import { SubscriptionChannel } from '../../src/rpc/SubscriptionChannel.ts';
+import { range } from '../support/until.ts';
+
+it('lines are the same however the bytes are cut, and an over-long one is reported once', () => {
+  const lines = fc.array(
+    fc.string({ unit: 'binary', minLength: 1, maxLength: 12 }).filter((line) => !line.includes('\n')),
+  );
+  const isSame = (sent, size) => {
+    const seen = [];
+    const reader = new LineReader(20, {
+      onLine: (line) => seen.push(line.toString()),
+      onTooLong: () => seen.push(null),
+    });
+    const bytes = Buffer.from(sent.join('\n'));
+    for (let at = 0; at < bytes.length; at += size) reader.push(bytes.subarray(at, at + size));
+    reader.end();
+    expect(seen).toEqual(sent.map((line) => (Buffer.byteLength(line) > 20 ? null : line)));
+  };
+  fc.assert(fc.property(lines, fc.oneof(fc.constant(1), fc.integer({ min: 2, max: 99 })), isSame));
+});
+
+it('any line is a request, an error or blank', () => {
+  const valid = Buffer.from('{"jsonrpc":"2.0","id":12345678901234567890,"method":"a\\"","params":{"b":[1e3,-0.5]}}');
+  const mutated = fc.array(fc.tuple(fc.nat(valid.length - 1), fc.nat(255)), { maxLength: 3 }).map((edits) => {
+    const line = Buffer.from(valid);
+    for (const [at, byte] of edits) line[at] = byte;
+    return line;
+  });
+  const isAnswered = (line) => {
+    const parsed = parseRequest(Buffer.from(line));
+    return parsed === undefined || typeof parsed.method === 'string' || parsed.error instanceof RpcError;
+  };
+  fc.assert(fc.property(fc.oneof(mutated, fc.uint8Array()), isAnswered), { numRuns: 5000 });
+  expect(parseRequest(valid).id).toBe(12345678901234567890n);
+});
+
+it.each([
+  ['100ms', 100],
+  ['1.5s', 1500],
+  ['1m30s', 90_000],
+  ['250', 250],
+  ['0', 0],
+  ['1h', 3_600_000],
+])('int=%s is %d ms', (text, ms) => {
+  expect(parseQuery(`int=${text}`).intervalMs).toBe(ms);
+});
+
+it.each(['int=', 'int=-1', 'int=1x', 'int=1s1', 'int=999h', 'int=1&int=2', 'depth=1.5', 'depth=10001'])(
+  'refuses ?%s',
+  (query) => {
+    expect(() => parseQuery(query)).toThrow(RpcError);
+  },
+);
+
+it('any URI is understood or refused', () => {
+  const piece = fc.oneof(
+    fc.constantFrom('/', 'a', '?', '&', 'int=', 'depth=', 'fields=', '1', 's', '%', '%00', ','),
+    fc.string({ maxLength: 2 }),
+  );
+  const isAnswered = (pieces) => {
+    try {
+      const { path, query } = new Uris('p').split(`/p/${pieces.join('')}`);
+      return /^(\/[A-Za-z_]\w*)+$/.test(checkRosName(path, 'uri')) && parseQuery(query).intervalMs >= 0;
+    } catch (error) {
+      return error instanceof RpcError && error.data.path === 'uri';
+    }
+  };
+  fc.assert(fc.property(fc.array(piece), isAnswered), { numRuns: 5000 });
+});
+
+/** An output whose first write does not finish until `read` is called. */
+function stalledOutbox(maxQueuedBytes) {
+  let text = '';
+  let resume;
+  const output = new Writable({
+    write(bytes, _encoding, done) {
+      text += bytes;
+      if (resume) done();
+      else resume = done;
+    },
+  });
+  const outbox = new Outbox(output, maxQueuedBytes);
+  outbox.sendReply(`${' '.repeat(70_000)}\n`);
+  const channel = (id) => {
+    const opened = new SubscriptionChannel(outbox, id, '/t', { sent: 0, dropped: 0 });
+    const send = (value, size = 0, more = {}) => {
+      const bytes = Buffer.from(String(value).padEnd(size));
+      opened.send({ created: 0, meta: Buffer.from('{}'), payload: new Payload(bytes, 'borrowed'), ...more });
+      bytes.fill('x');
+    };
+    return Object.assign(send, { opened });
+  };
+  const read = async () => {
+    resume();
+    await nextTurn();
+    return text
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line))
+      .map((line) => line.params ?? line);
+  };
+  return { outbox, channel, read };
+}
+
+describe('behind a slow agent', () => {
+  it('the heaviest subscription loses its oldest, says so, and a reply goes first', async () => {
+    const { outbox, channel, read } = stalledOutbox(35_000);
+    const [heavy, light] = [channel(1), channel(2)];
+    for (const value of range(10)) {
+      heavy(value, 10_000);
+      light(value);
+    }
+    outbox.sendReply('{"id":1}\n');
+    expect(outbox.queuedBytes).toBeLessThanOrEqual(35_000);
+    const lines = await read();
+    expect(lines[0]).toEqual({ id: 1 });
+    expect(lines.filter(({ subscription }) => subscription === 1)).toMatchObject([
+      { seq: 1, payload: 8, dropped: 7 },
+      { seq: 2, payload: 9 },
+      { payload: 10 },
+    ]);
+    expect(lines.filter(({ subscription }) => subscription === 2).map(({ payload }) => payload)).toEqual(range(10));
+    expect(outbox.queuedBytes).toBe(0);
+  });
+
+  it('each publisher’s newest latched value is kept whatever its size, and starves nobody', async () => {
+    const { channel, read } = stalledOutbox(8000);
+    const [map, light] = [channel(1), channel(2)];
+    map(1, 20_000, { latchKey: 'a' });
+    map(2, 20_000, { latchKey: 'b' });
+    map(3, 20_000, { latchKey: 'b' });
+    light(4);
+    expect(map.opened.holds('a')).toBe(true);
+    expect((await read()).map(({ payload }) => payload)).toEqual([1, 3, 4]);
+    expect(map.opened.holds('a')).toBe(false);
+  });
+
+  it('subscriptions take turns, and a closed one sends nothing more', async () => {
+    const { channel, read } = stalledOutbox(1e9);
+    const [heavy, light, closed] = [channel(1), channel(2), channel(3)];
+    for (const value of range(3)) heavy(value, 100_000);
+    light(4);
+    closed(5);
+    closed.opened.close();
+    expect((await read()).map(({ payload }) => payload)).toEqual([1, 4, 2, 3]);
+  });
+
+  it('feedback comes before its reply, and news is written once, as it is by then', async () => {
+    const { outbox, read } = stalledOutbox(1e9);
+    let version = 0;
+    const news = () => `{"version":${version}}\n`;
+    for (version of range(3)) outbox.sendLate(news);
+    const feedback = new FeedbackChannel(outbox, 7);
+    feedback.send(new RawJson('1'));
+    feedback.finish();
+    outbox.sendReply('{"id":7}\n');
+    expect(await read()).toEqual([{ id: 7, payload: 1 }, { id: 7 }, { version: 3 }]);
+  });
+
+  it('input is left unread only while 32 MiB of replies are', async () => {
+    const { outbox, read } = stalledOutbox(1000);
+    const input = new PassThrough();
+    const server = new Server(input, outbox, pino({ enabled: false }), 1000);
+    server.on('request', (request) => request.reply('x'.repeat(2 ** 20))).listen();
+    for (const id of range(40)) input.write(`{"jsonrpc":"2.0","id":${id},"method":"big"}\n`);
+    await nextTurn();
+    expect(Math.floor(outbox.queuedBytes / 2 ** 20)).toBe(32);
+    expect((await read()).map(({ id }) => id)).toEqual(range(40));
+  });
+});
