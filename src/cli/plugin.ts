@@ -1,12 +1,17 @@
 import { writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { findRos, NO_ROS } from '../environment/findRos.js';
 import { packageVersion, PROGRAM } from '../environment/locations.js';
 import { createLogger } from '../logging/logger.js';
-import { openOutput } from '../logging/openOutput.js';
+import { Output } from '../logging/Output.js';
 import { Plugin } from '../plugin/Plugin.js';
+import { standardInput } from '../rpc/Input.js';
 import { loadPluginSettings } from '../settings/agentSettings.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import { type Command, type Flags, UsageError } from './flags.js';
+import { optimiseSooner } from './tuneV8.js';
+
+const START_UP_MS = 400;
 
 const HELP = `
 Usage: ${PROGRAM} [--settings FILE [--name NAME]]
@@ -30,14 +35,15 @@ function serve(flags: Flags, outputDescriptor: number): void {
   const [file, name] = [flags.text('settings'), flags.text('name')];
   if (file === undefined && name !== undefined) throw new UsageError('--name needs --settings.');
   const log = createLogger();
-  const plugin = new Plugin(process.stdin, openOutput(outputDescriptor), log);
+  const plugin = new Plugin(standardInput, new Output(outputDescriptor), log);
   try {
     if (file !== undefined) plugin.start((warnings): PluginSettings => loadPluginSettings(file, name, warnings));
     else if (!findRos(process.env)) throw new Error(NO_ROS);
   } catch (error) {
     plugin.refuseToStart(error);
   }
-  if (process.stdin.isTTY)
+  setTimeout(optimiseSooner, START_UP_MS);
+  if (isatty(0))
     log.info('Type one request a line, such as {"jsonrpc":"2.0","id":1,"method":"topics/list"}. Ctrl-D ends.');
 }
 

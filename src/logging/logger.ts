@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { isatty } from 'node:tty';
 import { type Logger, pino } from 'pino';
 import { MIB } from '../protocol/limits.js';
-import { openOutput } from './openOutput.js';
+import { Output } from './Output.js';
 
 export type { Logger };
 
@@ -22,21 +22,23 @@ function prettyFormat(): (line: string) => string {
 
 /** Logs to standard error. If nobody reads it, lines are skipped and counted: logging never holds up the robot. */
 export function createLogger(): Logger {
-  const output = openOutput(STDERR).on('error', (): void => undefined);
+  const output = new Output(STDERR);
   const format = isatty(STDERR) ? prettyFormat() : undefined;
   let skipped = 0;
+  const reportSkipped = (): void => {
+    if (skipped === 0 || output.waitingBytes > 0) return;
+    const count = skipped;
+    skipped = 0;
+    log.warn(`${count} log lines were skipped because standard error was not being read.`);
+  };
   const log: Logger = pino(
     { base: { pid: process.pid } },
     {
       write(line: string): void {
-        if (output.writableLength > MIB) skipped++;
-        else if (output.writable) output.write(format ? format(line) : line);
+        if (output.waitingBytes > MIB) skipped++;
+        else output.write(Buffer.from(format ? format(line) : line), reportSkipped);
       },
     },
   );
-  output.on('drain', (): void => {
-    if (skipped > 0) log.warn(`${skipped} log lines were skipped because standard error was not being read.`);
-    skipped = 0;
-  });
   return log;
 }

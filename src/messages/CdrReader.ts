@@ -12,8 +12,8 @@ const EMPTY = Buffer.alloc(0);
 export class CdrReader {
   bytes: Buffer = EMPTY;
   position = 0;
-  #view: DataView = new DataView(EMPTY.buffer);
-  #littleEndian = true;
+  view: DataView = new DataView(EMPTY.buffer);
+  littleEndian = true;
 
   constructor(readonly wideCharBytes: WideCharBytes) {}
 
@@ -21,8 +21,8 @@ export class CdrReader {
     if (cdr.length < CDR_HEADER_BYTES || cdr[0] !== 0 || (cdr[1] !== 0 && cdr[1] !== 1))
       throw new CdrError('it does not start with a plain CDR header');
     this.bytes = cdr;
-    this.#view = new DataView(cdr.buffer, cdr.byteOffset, cdr.length);
-    this.#littleEndian = cdr[1] === 1;
+    this.view = new DataView(cdr.buffer, cdr.byteOffset, cdr.length);
+    this.littleEndian = cdr[1] === 1;
     this.rewind();
     return this;
   }
@@ -60,43 +60,43 @@ export class CdrReader {
   }
 
   uint8(): number {
-    return this.#view.getUint8(this.advance(1, 1));
+    return this.view.getUint8(this.advance(1, 1));
   }
 
   int8(): number {
-    return this.#view.getInt8(this.advance(1, 1));
+    return this.view.getInt8(this.advance(1, 1));
   }
 
   uint16(): number {
-    return this.#view.getUint16(this.advance(2, 1), this.#littleEndian);
+    return this.view.getUint16(this.advance(2, 1), this.littleEndian);
   }
 
   int16(): number {
-    return this.#view.getInt16(this.advance(2, 1), this.#littleEndian);
+    return this.view.getInt16(this.advance(2, 1), this.littleEndian);
   }
 
   uint32(): number {
-    return this.#view.getUint32(this.advance(4, 1), this.#littleEndian);
+    return this.view.getUint32(this.advance(4, 1), this.littleEndian);
   }
 
   int32(): number {
-    return this.#view.getInt32(this.advance(4, 1), this.#littleEndian);
+    return this.view.getInt32(this.advance(4, 1), this.littleEndian);
   }
 
   uint64(): bigint {
-    return this.#view.getBigUint64(this.advance(8, 1), this.#littleEndian);
+    return this.view.getBigUint64(this.advance(8, 1), this.littleEndian);
   }
 
   int64(): bigint {
-    return this.#view.getBigInt64(this.advance(8, 1), this.#littleEndian);
+    return this.view.getBigInt64(this.advance(8, 1), this.littleEndian);
   }
 
   float32(): number {
-    return this.#view.getFloat32(this.advance(4, 1), this.#littleEndian);
+    return this.view.getFloat32(this.advance(4, 1), this.littleEndian);
   }
 
   float64(): number {
-    return this.#view.getFloat64(this.advance(8, 1), this.#littleEndian);
+    return this.view.getFloat64(this.advance(8, 1), this.littleEndian);
   }
 
   /** Where the string that started at `start`, and was just passed, ends without its terminator. */

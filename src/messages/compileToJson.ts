@@ -24,7 +24,7 @@ const PRINT_BY_TYPE: Record<Primitive, string> = {
   int32: 'w.integer(r.int32());',
   uint64: 'w.bigInteger(r.uint64());',
   int64: 'w.bigInteger(r.int64());',
-  float32: 'w.float32(r.float32());',
+  float32: 'w.float32s(r, 1);',
   float64: 'w.float64(r.float64());',
   string: '{ const start = r.skipString(); w.utf8(r.bytes, start, r.stringEnd(start)); }',
   wstring: 'w.string(r.wstring());',
@@ -57,9 +57,12 @@ class Compiler {
       this.code(`{ const start = r.advance(1, ${countOf(shape)}); w.base64(r.bytes, start, r.position); }`);
     else if (array) {
       this.text('[');
-      this.code(`for (let i = 0, n = ${countOf(shape)}; i < n; i++) { if (i > 0) w.byte(44);`);
-      this.print(elementOf(shape));
-      this.code('}');
+      if (type === 'float32') this.code(`w.float32s(r, ${countOf(shape)});`);
+      else {
+        this.code(`for (let i = 0, n = ${countOf(shape)}; i < n; i++) { if (i > 0) w.byte(44);`);
+        this.print(elementOf(shape));
+        this.code('}');
+      }
       this.text(']');
     } else if (typeof type === 'string') this.code(PRINT_BY_TYPE[type]);
     else {

@@ -2,7 +2,7 @@ const MOST_DIGITS = 9;
 
 /**
  * The decimal with the fewest digits that reads back as this float32, as a double that prints those digits.
- * This is the plain way; JsonWriter has a faster one for the usual magnitudes.
+ * This is the plain way; printFloat32s has a faster one for the usual magnitudes.
  */
 export function shortestFloat32(value: number): number {
   if (!Number.isFinite(value) || value === 0) return value;

@@ -8,6 +8,7 @@ import { Uris } from '../protocol/Uris.js';
 import { Publishers } from '../publishing/Publishers.js';
 import { Guard } from '../ros/Guard.js';
 import { RosNode } from '../ros/RosNode.js';
+import type { Wake } from '../ros/WaitSet.js';
 import { namespaceOf, type PluginSettings } from '../settings/pluginSettings.js';
 import { TopicFeeds } from '../topics/TopicFeeds.js';
 import { TopicList } from '../topics/TopicList.js';
@@ -31,6 +32,7 @@ export class Bridge {
   constructor(
     readonly settings: PluginSettings,
     readonly log: Logger,
+    wake?: Wake,
   ) {
     const install = findRos(process.env);
     if (!install) throw new Error(NO_ROS);
@@ -40,6 +42,7 @@ export class Bridge {
       legalNodeName(settings.name),
       namespaceOf(settings, process.env),
       new Guard(settings),
+      wake,
     );
     this.uris = new Uris(settings.name);
     this.topicList = new TopicList(this.ros, this.uris, settings.keepOldTopics);

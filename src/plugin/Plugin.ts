@@ -1,14 +1,15 @@
 import { once } from 'node:events';
-import type { Readable, Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { packageVersion } from '../environment/locations.js';
 import { type Logger, setLogLevel } from '../logging/logger.js';
+import type { Output } from '../logging/Output.js';
 import { checkParams } from '../protocol/checkParams.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import { PARAMS_SCHEMAS } from '../protocol/params.js';
 import { PROTOCOL_VERSION, type Results } from '../protocol/results.js';
 import { suggest } from '../protocol/suggest.js';
 import { isKeyOf, quote } from '../protocol/values.js';
+import type { Input } from '../rpc/Input.js';
 import { Outbox } from '../rpc/Outbox.js';
 import type { Request } from '../rpc/Request.js';
 import { Server } from '../rpc/Server.js';
@@ -40,12 +41,12 @@ export class Plugin {
   #exitCode: number = ExitCode.done;
   #isEnding = false;
 
-  constructor(input: Readable, output: Writable, log: Logger) {
+  constructor(input: Input, output: Output, log: Logger) {
     this.#log = log;
     this.#outbox = new Outbox(output, DEFAULT_SETTINGS.maxQueuedBytes);
     this.#server = new Server(input, this.#outbox, log, DEFAULT_SETTINGS.maxRequestBytes);
     this.#server.on('request', (request): void => this.#receive(request)).on('end', (): void => this.#end());
-    output.on('error', (): void => this.#stop(ExitCode.done));
+    output.onClosed = (): void => this.#stop(ExitCode.done);
     onStopSignal(log, (exitCode): void => this.#stop(exitCode));
     onParentGone((): void => this.#stop(ExitCode.done));
     this.#server.listen();
@@ -74,7 +75,7 @@ export class Plugin {
     setLogLevel(this.#log, settings.logLevel);
     this.#outbox.maxQueuedBytes = settings.maxQueuedBytes;
     this.#server.limitRequestBytes(settings.maxRequestBytes);
-    const bridge = new Bridge(settings, this.#log);
+    const bridge = new Bridge(settings, this.#log, this.#outbox.gather);
     this.#running = { bridge, router: new Router(bridge, this.#server, this.#outbox) };
     for (const warning of warnings) this.#log.warn(warning);
     return {

@@ -1,3 +1,4 @@
+const LONGEST_INTEGER = 17;
 const FIRST_BYTES = 64 * 1024;
 /** Below this a loop beats the call into `TypedArray.set`. */
 const SHORT_BYTES = 24;
@@ -50,8 +51,18 @@ export class ByteWriter {
     this.length += bytes.write(text, this.length);
   }
 
+  /** Any safe integer. `String` would also keep each result in V8's cache of numbers, which outlives cheap collections. */
   integer(value: number): void {
-    if (value >= 0 && value < 10) this.byte(0x30 + value);
-    else this.ascii(String(value));
+    const bytes = this.reserve(LONGEST_INTEGER);
+    if (value < 0) bytes[this.length++] = 0x2d;
+    let rest = Math.abs(value);
+    let end = this.length + 1;
+    for (let power = 10; power <= rest; power *= 10) end++;
+    for (let at = end - 1; at >= this.length; at--) {
+      const next = Math.floor(rest / 10);
+      bytes[at] = 0x30 + (rest - next * 10);
+      rest = next;
+    }
+    this.length = end;
   }
 }

@@ -34,6 +34,7 @@ export interface OutgoingMessage {
 
 export interface ChannelCounts {
   sent: number;
+  bytes: number;
   dropped: number;
 }
 

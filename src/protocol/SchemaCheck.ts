@@ -1,16 +1,30 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
 import type { Ajv, ErrorObject, SchemaObject, ValidateFunction } from 'ajv';
 import { invalidParams, type RpcError } from './errors.js';
 import { suggest } from './suggest.js';
 import { describeValue, isList, isRecord, shorten } from './values.js';
 
+export const AJV_OPTIONS = { verbose: true, meta: false, validateSchema: false, allowUnionTypes: true };
+/** The plugin's own schemas, by their JSON text, compiled by the build: loading ajv would take a sixth of start-up. */
+export const PRECOMPILED_FILE = fileURLToPath(new URL('precompiled.cjs', import.meta.url));
+
+const require = createRequire(import.meta.url);
 let sharedAjv: Ajv | undefined;
 
-function loadAjv(): Ajv {
-  // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- required late, since loading it shows at start-up
-  const library = createRequire(import.meta.url)('ajv') as typeof import('ajv');
-  return new library.Ajv({ verbose: true, meta: false, validateSchema: false, allowUnionTypes: true });
+/* eslint-disable @typescript-eslint/no-unsafe-type-assertion -- modules that are required late */
+function compile<Value>(schema: SchemaObject): ValidateFunction<Value> {
+  const precompiled = (existsSync(PRECOMPILED_FILE) ? require(PRECOMPILED_FILE) : {}) as Record<
+    string,
+    ValidateFunction<Value>
+  >;
+  return (
+    precompiled[JSON.stringify(schema)] ??
+    (sharedAjv ??= new (require('ajv') as typeof import('ajv')).Ajv(AJV_OPTIONS)).compile<Value>(schema)
+  );
 }
+/* eslint-enable @typescript-eslint/no-unsafe-type-assertion */
 
 function joinPath(root: string, pointer: string, last?: unknown): string {
   const steps = pointer.split('/').slice(1);
@@ -47,7 +61,7 @@ export class SchemaCheck<Value> {
 
   /** Returns the value, now typed, or throws an invalid-params error whose path starts at `root`. */
   check(value: unknown, root = ''): Value {
-    this.#validate ??= (sharedAjv ??= loadAjv()).compile<Value>(this.#schema);
+    this.#validate ??= compile<Value>(this.#schema);
     if (this.#validate(value)) return value;
     const error = this.#validate.errors?.[0];
     throw error ? explain(error, root) : invalidParams(root, 'is wrong.');

@@ -121,7 +121,8 @@ export function floatJson(value: number): string {
   if (Number.isNaN(value)) return '"nan"';
   if (!Number.isFinite(value)) return value > 0 ? '"+inf"' : '"-inf"';
   if (Object.is(value, -0)) return '-0';
-  return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
+  // Not `String`, whose results V8 caches, so that they outlive cheap collections.
+  return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : JSON.stringify(value);
 }
 
 /** `JSON.stringify` that keeps bigints, `-0` and non-finite numbers, and prints bytes as base64. */

@@ -34,9 +34,9 @@ export type GoalStatus = 'succeeded' | 'aborted' | 'canceled' | 'rejected';
 
 export interface TopicCounts {
   received: number;
-  /** CDR bytes received. */
-  bytes: number;
   sent: number;
+  /** The size of the payloads that were sent. */
+  bytes: number;
   /** Discarded for lack of room behind a slow agent. */
   dropped: number;
   /** Missing from a publisher's sequence: beyond the reader's depth, lost on the way, or too corrupt for ROS. */

@@ -1,6 +1,7 @@
 import type { TypeCatalog } from '../messages/TypeCatalog.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import type { Addon, Handle } from './addon.js';
+import type { Gatherer } from './Gatherer.js';
 import type { Graph } from './Graph.js';
 import type { Guard } from './Guard.js';
 import type { Structs } from './Structs.js';
@@ -14,6 +15,7 @@ export interface NodeParts {
   guard: Guard;
   structs: Structs;
   waitSet: WaitSet;
+  gatherer: Gatherer;
   types: TypeCatalog;
 }
 

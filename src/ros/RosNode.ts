@@ -9,13 +9,14 @@ import { absoluteName } from '../protocol/rosNames.js';
 import { ActionClient } from './ActionClient.js';
 import { type Handle, loadAddon } from './addon.js';
 import { awaitDiscovery, joinGraph } from './discovery.js';
+import { Gatherer } from './Gatherer.js';
 import { Graph, type Server } from './Graph.js';
 import type { Guard } from './Guard.js';
 import type { NodeParts } from './NodeParts.js';
-import { Reader } from './Reader.js';
+import { Reader, type ReaderHandlers } from './Reader.js';
 import { ServiceClient } from './ServiceClient.js';
 import { Structs } from './Structs.js';
-import { WaitSet } from './WaitSet.js';
+import { WaitSet, type Wake } from './WaitSet.js';
 import { Writer } from './Writer.js';
 
 // With its file log on, rcl needs a writable HOME.
@@ -38,6 +39,7 @@ export class RosNode {
     name: string,
     readonly namespace: string,
     readonly guard: Guard,
+    wake: Wake = (callbacks): void => callbacks(),
   ) {
     const [fault] = environmentFaults(install, process.env);
     if (fault !== undefined) throw new Error(fault);
@@ -55,8 +57,17 @@ export class RosNode {
     this.packages = new PackageIndex(install.libraryFolders);
     this.types = new TypeCatalog(this.packages);
     this.converter = new Converter(this.isCyclone ? 2 : 4);
-    const waitSet = new WaitSet(addon, this.#context);
-    this.#parts = { addon, node, graph: this.graph, guard, structs: new Structs(addon), waitSet, types: this.types };
+    const waitSet = new WaitSet(addon, this.#context, wake);
+    this.#parts = {
+      addon,
+      node,
+      graph: this.graph,
+      guard,
+      structs: new Structs(addon),
+      waitSet,
+      gatherer: new Gatherer(waitSet),
+      types: this.types,
+    };
   }
 
   /** Cyclone DDS has two-byte wide characters, and labels a message with an id that is not the publisher's in the graph. */
@@ -68,8 +79,8 @@ export class RosNode {
     return awaitDiscovery(this.graph, this.#wasInterrupted, signal);
   }
 
-  createReader(topic: string, type: MessageType, qos: Qos, onReady: () => void): Reader {
-    return new Reader(this.#parts, topic, type, qos, onReady);
+  createReader(topic: string, type: MessageType, qos: Qos, handlers: ReaderHandlers): Reader {
+    return new Reader(this.#parts, topic, type, qos, handlers);
   }
 
   createWriter(topic: string, type: MessageType, qos: Qos): Writer {

@@ -38,18 +38,48 @@ export class Struct {
   }
 }
 
-/** What C allocates behind a struct is reused by its next fill and never freed, so there is one for each type. */
+/** What C allocates behind a struct is reused by its next fill and never freed, so structs are reused too. */
+export class StructPool {
+  readonly #create: () => Struct;
+  readonly #free: Struct[] = [];
+
+  constructor(create: () => Struct) {
+    this.#create = create;
+  }
+
+  acquire(): Struct {
+    return this.#free.pop() ?? this.#create();
+  }
+
+  release(struct: Struct): void {
+    this.#free.push(struct);
+  }
+}
+
+/** The structs of every type, for the life of the process. */
 export class Structs {
   readonly #addon: Addon;
-  readonly #structsByType = new Map<MessageType, Struct>();
+  readonly #entriesByType = new Map<MessageType, { pool: StructPool; shared?: Struct }>();
 
   constructor(addon: Addon) {
     this.#addon = addon;
   }
 
+  poolOf(type: MessageType): StructPool {
+    return this.#entry(type).pool;
+  }
+
+  /** For users that are done with it before they return. */
   of(type: MessageType): Struct {
-    const struct = this.#structsByType.get(type) ?? new Struct(this.#addon, type);
-    this.#structsByType.set(type, struct);
-    return struct;
+    const entry = this.#entry(type);
+    return (entry.shared ??= entry.pool.acquire());
+  }
+
+  #entry(type: MessageType): { pool: StructPool; shared?: Struct } {
+    const entry = this.#entriesByType.get(type) ?? {
+      pool: new StructPool((): Struct => new Struct(this.#addon, type)),
+    };
+    this.#entriesByType.set(type, entry);
+    return entry;
   }
 }

@@ -3,6 +3,9 @@ import type { Addon, Handle, ShadowNode, WaitKind } from './addon.js';
 /** rmw can miss a trigger that comes just as a wait ends. This bounds how long that could hold up a change. */
 const WAIT_TIMEOUT_MS = 1000;
 
+/** Runs a round of callbacks, so that what they produce can be sent in one write. */
+export type Wake = (callbacks: () => void) => void;
+
 interface Waiter {
   _handle: Handle;
   kind: WaitKind;
@@ -17,8 +20,13 @@ export class WaitSet {
   readonly #waitersByHandle = new Map<Handle, Waiter>();
   /** The waiting thread may still name these in its next report, so they must not be collected before it. */
   #removed: Handle[] = [];
+  #pendingChange: NodeJS.Immediate | undefined;
 
-  constructor(addon: Addon, context: Handle) {
+  constructor(
+    addon: Addon,
+    context: Handle,
+    readonly wake: Wake,
+  ) {
     this.#addon = addon;
     this.#interrupt = addon.createGuardCondition(context);
     this.#shadow = Object.assign(new addon.ShadowNode(), {
@@ -28,8 +36,10 @@ export class WaitSet {
       _actionServers: [],
       _events: [],
       execute: (ready: Handle[]): void => {
-        this.#removed = [];
-        for (const handle of ready) this.#waitersByHandle.get(handle)?.onReady();
+        if (this.#removed.length > 0) this.#removed = [];
+        wake((): void => {
+          for (const handle of ready) this.#waitersByHandle.get(handle)?.onReady();
+        });
       },
     });
     this.#fillLists();
@@ -39,13 +49,19 @@ export class WaitSet {
   /** `onReady` runs outside Node's usual turn: promises that it settles go on only after the next timer or immediate. */
   add(kind: WaitKind, handle: Handle, onReady: () => void): void {
     this.#waitersByHandle.set(handle, { _handle: handle, kind, onReady });
-    this.#synchronise();
+    this.#changeSoon();
+  }
+
+  /** Stops waiting for a handle that stays open. */
+  ignore(handle: Handle): void {
+    this.#waitersByHandle.delete(handle);
+    this.#changeSoon();
   }
 
   /** Once this returns, the handle may be released. */
   remove(handle: Handle): void {
-    if (!this.#waitersByHandle.delete(handle)) return;
     this.#removed.push(handle);
+    this.#waitersByHandle.delete(handle);
     this.#synchronise();
   }
 
@@ -61,7 +77,14 @@ export class WaitSet {
       this.#shadow[kind] = waiters.filter((waiter): boolean => waiter.kind === kind);
   }
 
+  /** Each change copies every handle, so many are made as one. */
+  #changeSoon(): void {
+    this.#pendingChange ??= setImmediate((): void => this.#synchronise());
+  }
+
   #synchronise(): void {
+    clearImmediate(this.#pendingChange);
+    this.#pendingChange = undefined;
     this.#fillLists();
     // The waiting thread holds a lock until its wait ends.
     this.#addon.triggerGuardCondition(this.#interrupt);

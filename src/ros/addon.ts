@@ -79,6 +79,10 @@ export interface Addon {
 
   createSubscription(...args: [node: Handle, ...TypeParts, topic: string, options: { qos: NativeQos }]): Handle;
   rclTakeWithInfo(subscription: Handle, struct: Buffer): MessageInfo | undefined;
+  rclTakeRaw(subscription: Handle): Buffer | undefined;
+  getPublisherCount(subscription: Handle): number;
+  createSubscriptionEventHandle?(subscription: Handle, eventType: number): Handle;
+  takeEvent(event: Handle, type: { subscription_event_type: number }): { total_count: number; current_count: number };
 
   createPublisher(...args: [node: Handle, ...TypeParts, topic: string, qos: NativeQos]): Handle;
   publishRawMessage(publisher: Handle, cdr: Buffer): void;

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import type { Writable } from 'node:stream';
+import type { Sink } from '../logging/Output.js';
 import { ByteWriter } from '../protocol/ByteWriter.js';
 import { Queue } from '../protocol/Queue.js';
 import type { Lane, Line } from './Lane.js';
@@ -13,7 +13,7 @@ const BATCH_BYTES = 64 * 1024;
  */
 export class Outbox extends EventEmitter<{ progress: [] }> {
   maxQueuedBytes: number;
-  readonly #output: Writable;
+  readonly #output: Sink;
   readonly #batch = new ByteWriter();
   readonly #replies = new Queue<string>();
   readonly #lateLines = new Set<() => string | undefined>();
@@ -23,8 +23,9 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
   #laneBytes = 0;
   #isWriting = false;
   #isFlushScheduled = false;
+  #isGathering = false;
 
-  constructor(output: Writable, maxQueuedBytes: number) {
+  constructor(output: Sink, maxQueuedBytes: number) {
     super();
     this.#output = output;
     this.maxQueuedBytes = maxQueuedBytes;
@@ -72,6 +73,17 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
     this.#makeRoom();
   }
 
+  /** Runs `work`, and writes what it sends at once, which spares a turn of the event loop. */
+  readonly gather = (work: () => void): void => {
+    this.#isGathering = true;
+    try {
+      work();
+    } finally {
+      this.#isGathering = false;
+    }
+    if (!this.#isWriting) this.#flush();
+  };
+
   /** Takes a lane's waiting lines out of the queue. */
   withdraw(lane: Lane): Line[] {
     const lines: Line[] = [];
@@ -102,7 +114,7 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
 
   #flushSoon(): void {
     if (this.#batch.length >= BATCH_BYTES) this.#flush();
-    else if (!this.#isFlushScheduled) {
+    else if (!this.#isGathering && !this.#isFlushScheduled) {
       this.#isFlushScheduled = true;
       setImmediate(this.#scheduledFlush);
     }
@@ -115,25 +127,23 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
 
   #flush(): void {
     while (this.#batch.length > 0) {
-      this.#output.write(this.#batch.view(), this.#onWritten);
-      this.#isWriting = this.#output.writableLength > 0;
-      if (this.#isWriting) break;
+      this.#isWriting = !this.#output.write(this.#batch.view(), this.#onWritten);
+      if (this.#isWriting) return;
       this.#refill();
     }
-    this.emit('progress');
   }
 
   readonly #onWritten = (): void => {
-    // A write that finished at once reports here too, later.
-    if (!this.#isWriting || this.#output.writableLength > 0 || !this.#output.writable) return;
     this.#isWriting = false;
     this.#refill();
     this.#flush();
+    this.emit('progress');
   };
 
   #refill(): void {
     const batch = this.#batch;
     batch.length = 0;
+    if (this.#replyBytes + this.#laneBytes + this.#lateLines.size === 0) return;
     while (batch.length < BATCH_BYTES && this.#replies.length > 0) {
       const text = this.#replies.shift() ?? '';
       this.#replyBytes -= text.length;

@@ -5,6 +5,7 @@ import { RareWarning } from '../logging/RareWarning.js';
 import { ErrorCode, invalidParams, RpcError } from '../protocol/errors.js';
 import { MIB } from '../protocol/limits.js';
 import { isRecord, shorten } from '../protocol/values.js';
+import type { Input } from './Input.js';
 import { LineReader } from './LineReader.js';
 import { errorLine } from './lines.js';
 import type { Outbox } from './Outbox.js';
@@ -17,17 +18,19 @@ const MAX_UNREAD_REPLY_BYTES = 32 * MIB;
 /** The JSON-RPC side of the plugin: turns lines into requests, answers bad lines, and knows what is unanswered. */
 export class Server extends EventEmitter<{ request: [Request]; settled: []; end: [] }> {
   failedNotifications = 0;
-  readonly #input: Readable;
+  readonly #open: Input;
   readonly #outbox: Outbox;
   readonly #log: Logger;
   readonly #lines: LineReader;
   readonly #unanswered = new Set<Request>();
   readonly #notificationFailure: RareWarning;
+  #input: Readable | undefined;
   #isHeld = false;
+  #isPaused = false;
 
-  constructor(input: Readable, outbox: Outbox, log: Logger, maxRequestBytes: number) {
+  constructor(input: Input, outbox: Outbox, log: Logger, maxRequestBytes: number) {
     super();
-    this.#input = input;
+    this.#open = input;
     this.#outbox = outbox;
     this.#log = log;
     this.#notificationFailure = new RareWarning(log);
@@ -53,11 +56,11 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
       this.#lines.end();
       this.emit('end');
     };
-    this.#input.on('end', end).on('error', end);
-    this.#input.on('data', (chunk: Buffer): void => {
+    this.#input = this.#open((chunk): void => {
       this.#lines.push(chunk);
       this.#regulate();
     });
+    this.#input.on('end', end).on('error', end);
     this.#outbox.on('progress', (): void => this.#regulate());
   }
 
@@ -68,8 +71,11 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
   }
 
   #regulate(): void {
-    if (this.#isHeld || this.#outbox.replyBytes > MAX_UNREAD_REPLY_BYTES) this.#input.pause();
-    else if (this.#input.isPaused()) this.#input.resume();
+    const isPaused = this.#isHeld || this.#outbox.replyBytes > MAX_UNREAD_REPLY_BYTES;
+    if (isPaused === this.#isPaused) return;
+    this.#isPaused = isPaused;
+    if (isPaused) this.#input?.pause();
+    else this.#input?.resume();
   }
 
   #refuse({ id, error }: RefusedLine): void {

@@ -104,5 +104,6 @@ export class SubscriptionChannel implements Channel {
     this.#dropped = 0;
     this.#lost = 0;
     this.#counts.sent++;
+    this.#counts.bytes += payload.bytes.length;
   }
 }

@@ -7,7 +7,7 @@ import { LenientCheck } from './LenientCheck.js';
 
 const patterns = { type: 'array', items: { type: 'string' }, description: 'a list of regular expressions' } as const;
 
-const SCHEMA = {
+export const SETTINGS_SCHEMA = {
   type: 'object',
   properties: {
     name: {
@@ -55,7 +55,7 @@ const SCHEMA = {
 } as const;
 
 /** The `settings` of a plugin component, as they are written. */
-export type WrittenSettings = FromSchema<typeof SCHEMA>;
+export type WrittenSettings = FromSchema<typeof SETTINGS_SCHEMA>;
 
 export const DEFAULT_SETTINGS = {
   name: 'plugin_ros',
@@ -75,7 +75,7 @@ export const DEFAULT_SETTINGS = {
 export type PluginSettings = typeof DEFAULT_SETTINGS &
   Omit<WrittenSettings, 'envVariables'> & { envVariables: Record<string, string> };
 
-const check = new LenientCheck<WrittenSettings>(SCHEMA);
+const check = new LenientCheck<WrittenSettings>(SETTINGS_SCHEMA);
 
 function checkPatterns(settings: WrittenSettings): void {
   for (const key of ['blacklistServices', 'blacklistTopics', 'allowPublish', 'allowCall'] as const) {

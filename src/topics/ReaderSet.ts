@@ -1,7 +1,7 @@
 import type { MessageType } from '../messages/definitions.js';
 import type { Qos } from '../protocol/params.js';
 import { isSameQos } from '../ros/qos.js';
-import type { Reader, Taken } from '../ros/Reader.js';
+import type { Reader, ReaderHandlers } from '../ros/Reader.js';
 import type { RosNode } from '../ros/RosNode.js';
 
 /** Long enough for the publishers to match a new reader. */
@@ -16,14 +16,14 @@ const REPLAY_MS = 2000;
 export class ReaderSet {
   readonly #ros: RosNode;
   readonly #topic: string;
-  readonly #onTaken: (taken: Taken, type: MessageType) => void;
+  readonly #handlers: ReaderHandlers;
   readonly #timersByPassingReader = new Map<Reader, NodeJS.Timeout>();
   #main: Reader | undefined;
 
-  constructor(ros: RosNode, topic: string, onTaken: (taken: Taken, type: MessageType) => void) {
+  constructor(ros: RosNode, topic: string, onTaken: ReaderHandlers['onTaken']) {
     this.#ros = ros;
     this.#topic = topic;
-    this.#onTaken = onTaken;
+    this.#handlers = { onReady: this.drain, onTaken };
   }
 
   get qos(): Qos | undefined {
@@ -42,18 +42,18 @@ export class ReaderSet {
     if (this.#main?.type !== type) this.close();
     const previous = this.#main;
     if (previous && isSameQos(previous.qos, qos)) return;
-    this.#main = this.#ros.createReader(this.#topic, type, qos, this.drain);
+    this.#main = this.#ros.createReader(this.#topic, type, qos, this.#handlers);
     if (previous) this.#closeAfter(previous, OVERLAP_MS);
   }
 
   fetchLatched(type: MessageType, qos: Qos): void {
-    this.#closeAfter(this.#ros.createReader(this.#topic, type, qos, this.drain), REPLAY_MS);
+    this.#closeAfter(this.#ros.createReader(this.#topic, type, qos, this.#handlers), REPLAY_MS);
   }
 
   /** Older readers go first, since they hold the older messages. */
   readonly drain = (): void => {
-    if (this.isOverlapping) for (const reader of this.#timersByPassingReader.keys()) this.#drainOne(reader);
-    if (this.#main) this.#drainOne(this.#main);
+    if (this.isOverlapping) for (const reader of this.#timersByPassingReader.keys()) reader.drain();
+    this.#main?.drain();
   };
 
   close(): void {
@@ -66,20 +66,13 @@ export class ReaderSet {
     this.#main = undefined;
   }
 
-  /** At most a reader's worth, so that a flood cannot keep the event loop from everything else. */
-  #drainOne(reader: Reader): void {
-    for (let left = reader.qos.depth + 1; left > 0; left--) {
-      const taken = reader.take();
-      if (!taken) return;
-      this.#onTaken(taken, reader.type);
-    }
-  }
-
   #closeAfter(reader: Reader, ms: number): void {
     const close = (): void => {
       this.drain();
       if (this.#timersByPassingReader.delete(reader)) reader.close();
     };
+    // Repeats are told by their numbers.
+    for (const each of [reader, this.#main]) each?.endRawRun();
     this.#timersByPassingReader.set(reader, setTimeout(close, ms));
   }
 }

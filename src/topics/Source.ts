@@ -1,12 +1,23 @@
 import type { MessageType } from '../messages/definitions.js';
+import type { Taken } from '../ros/Taken.js';
 
-/** One message, still as CDR. */
-export interface Sample {
-  readonly type: MessageType;
-  readonly source: Source;
+/** One message, not yet decoded. */
+export class Sample {
   /** The time of receipt, in epoch ms. */
-  readonly created: number;
-  readonly cdr: Buffer;
+  readonly created = Date.now();
+  readonly #taken: Taken;
+
+  constructor(
+    readonly type: MessageType,
+    readonly source: Source,
+    taken: Taken,
+  ) {
+    this.#taken = taken;
+  }
+
+  get cdr(): Buffer {
+    return this.#taken.cdr;
+  }
 }
 
 /** One publisher of a topic, as far as its messages and the graph tell. */
@@ -18,8 +29,9 @@ export class Source {
   latched: Sample | undefined;
   /** When the graph stopped listing it, on the monotonic clock. */
   goneSince: number | undefined;
+  /** Where its last message stands among all of the topic's. */
   lastHeard = 0;
-  lastOrder: bigint | undefined;
+  lastOrder: number | undefined;
 
   constructor(readonly gid: string) {}
 }

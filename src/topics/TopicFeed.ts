@@ -6,19 +6,20 @@ import type { Qos } from '../protocol/params.js';
 import type { TopicCounts } from '../protocol/results.js';
 import { isForeign } from '../ros/endpoints.js';
 import type { Endpoint } from '../ros/Graph.js';
-import type { Taken } from '../ros/Reader.js';
+import type { Taken } from '../ros/Taken.js';
 import type { RosNode } from '../ros/RosNode.js';
 import { NameWait } from './NameWait.js';
 import { negotiateQos } from './negotiateQos.js';
 import { isNonEmpty, readableType } from './readableType.js';
 import { ReaderSet } from './ReaderSet.js';
-import type { Sample, Source } from './Source.js';
+import { Sample, type Source } from './Source.js';
 import { Sources } from './Sources.js';
 
 export interface TopicListener {
   readonly wish: Partial<Qos>;
   /** Called on joining and on each change, before any sample of a new type. Neither is set until the topic exists. */
   onState(type: MessageType | undefined, problem: RpcError | undefined): void;
+  /** A listener that keeps a sample beyond its publisher's next one must read its `cdr` before then. */
   onSample(sample: Sample): void;
   onLost?(count: number): void;
   /** Called once it has left the feed. */
@@ -49,7 +50,7 @@ export class TopicFeed {
     this.#ros = ros;
     this.#log = log;
     this.#sources = new Sources(!ros.isCyclone);
-    this.#readers = new ReaderSet(ros, topic, (taken, type): void => this.#receive(taken, type));
+    this.#readers = new ReaderSet(ros, topic, (taken, type): boolean => this.#receive(taken, type));
     this.#nameWait = new NameWait(
       (): void => this.update(),
       (sample): void => this.#deliver(sample),
@@ -149,23 +150,26 @@ export class TopicFeed {
     return expected instanceof RpcError ? undefined : expected;
   }
 
-  #receive({ gid, order, isNumbered, cdr }: Taken, type: MessageType): void {
+  /** Returns whether the publisher's next messages can do without exact sequence numbers. */
+  #receive(taken: Taken, type: MessageType): boolean {
+    const { gid, order, isNumbered } = taken.origin;
     const source = this.#sources.of(gid);
     const { lastOrder } = source;
+    const { isOverlapping } = this.#readers;
     if (lastOrder !== undefined) {
       // Time stamps can step back, so they tell a repeat only while two readers may deliver it.
-      if (order <= lastOrder && (isNumbered || order === lastOrder || this.#readers.isOverlapping)) return;
-      if (isNumbered && order - lastOrder > 1n) this.#countLost(Number(order - lastOrder) - 1, source);
+      if (order <= lastOrder && (isNumbered || order === lastOrder || isOverlapping)) return false;
+      if (isNumbered && order - lastOrder > 1) this.#countLost(order - lastOrder - 1, source);
     }
     source.lastOrder = order;
-    source.lastHeard = performance.now();
-    this.counts.received++;
-    if (!cdr) {
-      this.countInvalid('it breaks the bounds of its type');
-      return;
+    source.lastHeard = ++this.counts.received;
+    try {
+      this.#nameWait.pass(new Sample(type, source, taken));
+    } catch (error) {
+      this.countInvalid(error);
     }
-    this.counts.bytes += cdr.length;
-    this.#nameWait.pass({ type, source, created: Date.now(), cdr });
+    // A latching publisher's messages may be replayed to a later reader.
+    return !isOverlapping && !source.isLatching;
   }
 
   #countLost(count: number, { node }: Source): void {

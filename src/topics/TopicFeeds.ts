@@ -7,7 +7,7 @@ import { isNonEmpty, readableType } from './readableType.js';
 import { TopicFeed, type TopicListener } from './TopicFeed.js';
 
 // Between polls of the whole graph, the topics being read get a cheap look, so a new publisher is not kept waiting.
-const WATCH_MS = 100;
+const WATCH_MS = 200;
 const WATCHED_AT_ONCE = 32;
 
 /** The topics being read: one feed for each, however many listen, and none while nobody does. */

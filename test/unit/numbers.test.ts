@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, inject, it } from 'vitest';
 import { JsonWriter } from '../../src/messages/JsonWriter.ts';
+import { printFloat32s } from '../../src/messages/printFloat32s.ts';
 import { shortestFloat32 } from '../../src/messages/shortestFloat32.ts';
 import { floatJson, parseOutputJson, parseRequestJson, stringifyExactJson } from '../../src/protocol/exactJson.ts';
 import { range } from '../support/until.ts';
@@ -11,7 +12,8 @@ const view = new DataView(new ArrayBuffer(8));
 
 function printed(method, value) {
   writer.length = 0;
-  writer[method](value);
+  if (method === 'float32') printFloat32s(writer, new DataView(Float32Array.of(value).buffer), 0, 1, true);
+  else writer[method](value);
   return writer.view().toString();
 }
 

@@ -1,4 +1,4 @@
-import { PassThrough, Writable } from 'node:stream';
+import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { pino } from 'pino';
@@ -88,13 +88,14 @@ it('any URI is understood or refused', () => {
 function stalledOutbox(maxQueuedBytes) {
   let text = '';
   let resume;
-  const output = new Writable({
-    write(bytes, _encoding, done) {
+  const output = {
+    write(bytes, onWritten) {
       text += bytes;
-      if (resume) done();
-      else resume = done;
+      if (resume) return true;
+      resume = onWritten;
+      return false;
     },
-  });
+  };
   const outbox = new Outbox(output, maxQueuedBytes);
   outbox.sendReply(`${' '.repeat(70_000)}\n`);
   const channel = (id) => {
@@ -176,7 +177,7 @@ describe('behind a slow agent', () => {
   it('input is left unread only while 32 MiB of replies are', async () => {
     const { outbox, read } = stalledOutbox(1000);
     const input = new PassThrough();
-    const server = new Server(input, outbox, pino({ enabled: false }), 1000);
+    const server = new Server((onChunk) => input.on('data', onChunk), outbox, pino({ enabled: false }), 1000);
     server.on('request', (request) => request.reply('x'.repeat(2 ** 20))).listen();
     for (const id of range(40)) input.write(`{"jsonrpc":"2.0","id":${id},"method":"big"}\n`);
     await nextTurn();

@@ -1,0 +1,23 @@
+// Usage: npm run bench -- [--repeats N] [--seconds N] [NAME...]
+import { availableParallelism, cpus } from 'node:os';
+import minimist from 'minimist';
+import { measureIdle, measureStart } from './atRest.js';
+import { LOADS } from './loads.js';
+import { install, printTable } from './rig.js';
+import { COLUMNS, measureLoad } from './throughput.js';
+
+const OTHERS = { idle: measureIdle, start: measureStart };
+const options = minimist(process.argv.slice(2), { default: { repeats: 3, seconds: 5 } });
+const known = [...Object.keys(LOADS), ...Object.keys(OTHERS)];
+const names = options._.length > 0 ? options._ : known;
+if (names.some((name) => !known.includes(name))) throw new Error(`Choose from: ${known.join(', ')}`);
+
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores; Node ${process.version}; ROS 2 ${install.distro}`);
+const [loadRows, otherRows] = [[], []];
+for (const name of names) {
+  if (process.stderr.isTTY) console.error(`Measuring ${name}`);
+  if (name in LOADS) loadRows.push(...(await measureLoad(LOADS[name], options)));
+  else otherRows.push(await OTHERS[name]());
+}
+if (loadRows.length > 0) printTable(COLUMNS, loadRows);
+if (otherRows.length > 0) printTable(['Measure', 'Result'], otherRows);

@@ -1,0 +1,127 @@
+// Usage: npm run soak -- [DURATION]      such as 90s or 2h; 10m by default
+// Mixed traffic with churn, and an agent that stalls now and then. It fails if anything is unaccounted for.
+import { readdirSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseDuration } from '../dist/protocol/query.js';
+import { LineReader } from '../dist/rpc/LineReader.js';
+import { requestLine } from '../dist/rpc/lines.js';
+import { memoryMb, printTable, startPlugin, startScript } from './rig.js';
+
+const written = process.argv[2] ?? '10m';
+const durationMs = parseDuration(written);
+if (!/[smh]$/.test(written) || !durationMs) throw new Error('Give a duration with its unit, such as 90s, 10m or 2h.');
+
+const robot = await startScript('soak_robot.py');
+const plugin = startPlugin({ publisherLifetime: 2, pollingPeriod: 500 });
+const [pending, tallies] = [new Map(), new Map()];
+const requests = { sent: 0, failed: 0 };
+
+function receive(line) {
+  const { id, method, params, result, error } = JSON.parse(line);
+  const tally = method === 'message' && tallies.get(params.subscription);
+  if (tally) {
+    const number = parseInt(params.payload.data);
+    if (number <= tally.last) tally.repeated++;
+    tally.last = number;
+    tally.delivered++;
+    tally.dropped += params.dropped ?? 0;
+    tally.lost += params.lost ?? 0;
+  }
+  if (error && requests.failed++ < 10) console.error(error.message);
+  pending.get(id)?.(result);
+  pending.delete(id);
+}
+
+const lines = new LineReader(Infinity, { onLine: receive });
+plugin.stdout.on('data', (chunk) => lines.push(chunk));
+
+function request(method, params) {
+  plugin.stdin.write(requestLine(method, params, ++requests.sent));
+  return new Promise((resolve) => pending.set(requests.sent, resolve));
+}
+
+const uri = (name) => `/plugin_ros/${name}`;
+const publish = (name, type, payload, more) =>
+  request('publish', { uri: uri(name), meta: { 'ros.type': type }, payload, ...more });
+
+for (const name of ['fast', 'heavy', 'shared']) {
+  const { subscription } = await request('subscribe', { uri: uri(`${name}?depth=100`) });
+  tallies.set(subscription, { name, last: 0, delivered: 0, dropped: 0, lost: 0, repeated: 0 });
+}
+await sleep(2000);
+await robot.ask('go');
+
+const started = performance.now();
+const isRunning = () => performance.now() - started < durationMs;
+async function every(ms, action) {
+  for (let turn = 1; isRunning(); turn++) await Promise.all([action(turn), sleep(ms)]);
+}
+
+const CHURNED = ['latched', 'fast?int=50ms', 'heavy?int=200ms', 'shared?fields=data', 'rosout', 'nothing'];
+const samples = [];
+let commands = 0;
+await Promise.all([
+  // Not awaited, so that commands go on while the agent is not reading.
+  every(20, () => void publish('commands', 'std_msgs/Int64', { data: ++commands })),
+  every(300, (turn) => publish(`out${turn}`, 'geometry_msgs/Twist', { linear: { x: 1 } }, { deadman: 100 })),
+  every(100, async (turn) => {
+    const subscribed = await request('subscribe', { uri: uri(CHURNED[turn % CHURNED.length]) });
+    await sleep(100);
+    await request('unsubscribe', subscribed);
+  }),
+  every(20, (turn) => request('call', { uri: uri('switch'), payload: { data: turn % 2 === 0 } })),
+  every(200, (order) => request('call', { uri: uri('count'), payload: { order } })),
+  every(1000, () => request('parameters/get', { node: 'soak_robot', names: ['use_sim_time'] })),
+  every(1000, async (turn) => {
+    // A stall of 6 s overflows the queue. Every tenth lasts a minute.
+    if (turn % 20 !== 5) return;
+    plugin.stdout.pause();
+    await sleep(turn % 200 === 105 ? 60_000 : 6000);
+    plugin.stdout.resume();
+  }),
+  every(durationMs / 10, () => {
+    const descriptors = readdirSync(`/proc/${plugin.pid}/fd`).length;
+    samples.push([
+      Math.round((performance.now() - started) / 1000),
+      ...['VmRSS', 'VmHWM'].map((key) => Math.round(memoryMb(plugin.pid, key))),
+      descriptors,
+    ]);
+  }),
+  sleep(durationMs).then(() => robot.ask('stop')),
+]);
+await sleep(5000);
+
+const counts = await robot.ask('counts');
+const rows = [...tallies.values()].map(({ name, delivered, dropped, lost, repeated }) => [
+  ...[`/${name}`, counts[name], delivered, dropped, lost, repeated],
+  counts[name] - delivered - dropped - lost,
+]);
+rows.push([
+  'commands into ROS',
+  commands,
+  counts.commands,
+  0,
+  0,
+  counts.commands_out_of_order,
+  commands - counts.commands,
+]);
+rows.push([
+  'requests',
+  requests.sent,
+  requests.sent - pending.size - requests.failed,
+  0,
+  0,
+  0,
+  pending.size + requests.failed,
+]);
+printTable(
+  ['Flow', 'Sent', 'Delivered', 'Dropped', 'Reported lost', 'Repeated or out of order', 'Unaccounted for'],
+  rows,
+);
+printTable(['Second', 'Resident MB', 'Peak MB', 'Descriptors'], samples);
+const { topics, publishers, clients, callsInFlight, memory } = await request('status');
+console.log(
+  `\nAt the end: ${topics.length} readers, ${publishers.length} publishers, ${clients} clients, ${callsInFlight} calls in flight, ${Math.round(memory.heapUsed / 1e6)} MB of heap.`,
+);
+await Promise.all([plugin.stop(), robot.stop()]);
+process.exitCode = rows.some((row) => row.at(-1) !== 0 || row.at(-2) !== 0) ? 1 : 0;

@@ -1,0 +1,87 @@
+// Starts each thing that is measured. A subject has `pid`, `stdin`, `stop`, and the `latencies` of what it has sent up.
+import { copyFileSync, cpSync, mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { requestLine } from '../dist/rpc/lines.js';
+import { buildAddon, fetchRclnodejs } from '../dist/setup/addon.js';
+import { cachedFolder } from '../dist/setup/cachedFolder.js';
+import { run, step } from '../dist/setup/run.js';
+import { env, install, nowMs, start, startPlugin } from './rig.js';
+
+const addonPath = await buildAddon(install);
+const HEAD_BYTES = 400;
+
+/** rclnodejs's JavaScript layer writes generated classes into its own folder, so the peer gets a copy. */
+async function preparePeer() {
+  const folder = await cachedFolder('bench-peer', [addonPath, install.prefix], async (target) => {
+    const copy = join(target, 'node_modules/rclnodejs');
+    cpSync(dirname(await fetchRclnodejs()), dirname(copy), { recursive: true });
+    mkdirSync(join(copy, 'build/Release'), { recursive: true });
+    copyFileSync(addonPath, join(copy, 'build/Release/rclnodejs.node'));
+    await step('Generating the peer’s message classes', () =>
+      run('npm', ['run', 'generate-messages'], { cwd: copy, env }),
+    );
+  });
+  return join(folder, 'node_modules/rclnodejs');
+}
+
+const rclnodejsFolder = await preparePeer();
+
+/** Calls back with the first bytes of each line, once all of it has arrived. Keeping no more keeps this process cheap. */
+export function onLineHeads(stream, listener) {
+  let head = '';
+  stream.on('data', (chunk) => {
+    for (let start = 0; start < chunk.length;) {
+      const newline = chunk.indexOf(0x0a, start);
+      const end = newline < 0 ? chunk.length : newline;
+      if (head.length < HEAD_BYTES) head += chunk.toString('latin1', start, Math.min(end, start + HEAD_BYTES));
+      if (newline < 0) return;
+      listener(head);
+      [head, start] = ['', newline + 1];
+    }
+  });
+}
+
+export function latencyOf(head) {
+  const [, sec, nanosec] = /"sec":(\d+),"nanosec":(\d+)/.exec(head) ?? [];
+  return sec && nowMs() - (sec * 1e3 + nanosec / 1e6);
+}
+
+function readingLines(child) {
+  child.latencies = [];
+  onLineHeads(child.stdout, (head) => {
+    if (latencyOf(head)) child.latencies.push(latencyOf(head));
+  });
+  return child;
+}
+
+function readingFrames(child) {
+  let [head, left] = [Buffer.alloc(0), 0];
+  child.latencies = [];
+  child.stdout.on('data', (chunk) => {
+    for (let at = 0; at < chunk.length;) {
+      const count = Math.min(chunk.length - at, head.length < 12 ? 12 - head.length : left);
+      if (head.length === 12) left -= count;
+      else if ((head = Buffer.concat([head, chunk.subarray(at, at + count)])).length === 12)
+        left = head.readUInt32LE(0) - 12;
+      at += count;
+      if (head.length < 12 || left > 0) continue;
+      child.latencies.push(nowMs() - (head.readInt32LE(4) * 1e3 + head.readInt32LE(8) / 1e6));
+      head = Buffer.alloc(0);
+    }
+  });
+  return child;
+}
+
+const script = (name, options) => start(process.execPath, [join(import.meta.dirname, name), JSON.stringify(options)]);
+
+export const SUBJECTS = {
+  plugin({ direction, topics, depth, query = '', copies = 1 }) {
+    const child = readingLines(startPlugin());
+    for (const topic of direction === 'up' ? topics : [])
+      child.stdin.write(requestLine('subscribe', { uri: `/plugin_ros${topic}?depth=${depth}${query}` }).repeat(copies));
+    return child;
+  },
+  peer: (load) => readingLines(script('peer.cjs', { ...load, rclnodejsFolder })),
+  floor: (load) => readingFrames(script('floor.cjs', { ...load, addonPath })),
+  discard: (load) => readingFrames(script('floor.cjs', { ...load, addonPath, discard: true })),
+};
