@@ -18,6 +18,9 @@ const importsByFolder = {
   ros: ['protocol', 'logging', 'environment', 'messages'],
   ...Object.fromEntries(features.map((feature) => [feature, belowFeatures])),
   plugin: [...belowFeatures, ...features, 'settings', 'environment', 'rpc'],
+  demo: ['protocol', 'settings', 'environment', 'client'],
+  doctor: ['environment', 'client'],
+  agent: ['protocol', 'logging', 'settings', 'rpc', 'client'],
   client: ['protocol', 'rpc', 'settings', 'environment'],
 };
 

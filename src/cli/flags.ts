@@ -1,4 +1,6 @@
 import minimist from 'minimist';
+import { LIMITS } from '../protocol/limits.js';
+import { parseDuration } from '../protocol/query.js';
 import { suggest } from '../protocol/suggest.js';
 import { isList, quote } from '../protocol/values.js';
 
@@ -48,6 +50,16 @@ export class Flags {
     if (isList(value)) throw new UsageError(`--${name} is given twice.`);
     if (value === '') throw new UsageError(`--${name} needs a value.`);
     return typeof value === 'string' ? value.replace(/^\0/, '') : undefined;
+  }
+
+  /** In milliseconds. */
+  duration(name: string): number | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    const ms = parseDuration(text);
+    if (!ms || ms > LIMITS.milliseconds)
+      throw new UsageError(`--${name} must be an interval such as 100ms or 2s, not ${quote(text)}.`);
+    return ms;
   }
 
   wholeNumber(name: string, least: number, most: number): number | undefined {

@@ -8,6 +8,15 @@ import { type Command, Flags, UsageError } from './flags.js';
 type Loaded = Promise<{ command: Command }>;
 
 const COMMANDS = {
+  list: (): Loaded => import('./list.js'),
+  describe: (): Loaded => import('./describe.js'),
+  echo: (): Loaded => import('./echo.js'),
+  pub: (): Loaded => import('./pub.js'),
+  call: (): Loaded => import('./call.js'),
+  param: (): Loaded => import('./param.js'),
+  doctor: (): Loaded => import('./doctor.js'),
+  check: (): Loaded => import('./check.js'),
+  agent: (): Loaded => import('./agent.js'),
   demo: (): Loaded => import('./demo.js'),
   setup: (): Loaded => import('./setup.js'),
 };

@@ -24,6 +24,15 @@ With no command it is the plugin: JSON-RPC 2.0 on standard input and output, one
   --version         print the version
 
 Commands:
+  list       list topics, services and actions
+  describe   show the fields of a type
+  echo       print a topic's messages
+  pub        publish a message
+  call       call a service or an action
+  param      list, get or set a node's parameters
+  doctor     look for the usual faults
+  check      check a config file, and print it as understood
+  agent      keep the components of an agent-settings.json running
   demo       run a simulated robot, and talk to it through the plugin
   setup      install what the plugin needs, including a ROS 2 if there is none
 

@@ -34,8 +34,6 @@ function toError({ code, message, data }: Record<string, unknown>): RpcError {
 /** JSON-RPC with one plugin process, untyped. Messages are routed by their first bytes, and never parsed here. */
 export class Connection extends EventEmitter<{ notification: [method: string, params: unknown]; demand: [] }> {
   readonly process: PluginProcess;
-  /** On the monotonic clock. */
-  lastHeard = performance.now();
   readonly #pendingById = new Map<unknown, Pending>();
   readonly #sinksBySubscription = new Map<unknown, MessageSink>();
   readonly #onLog: (line: string) => void;
@@ -109,12 +107,9 @@ export class Connection extends EventEmitter<{ notification: [method: string, pa
   }
 
   #receive(line: Buffer): void {
-    this.lastHeard = performance.now();
     if (line.length > SUBSCRIPTION_START && MESSAGE_START.compare(line, 0, MESSAGE_START.length) === 0) {
       const subscription = parseInt(line.toString('latin1', SUBSCRIPTION_START, SUBSCRIPTION_START + 16));
-      const sink = this.#sinksBySubscription.get(subscription);
-      if (sink) sink.onMessage(line.subarray(MESSAGE_START.length, -1));
-      else if (this.listenerCount('notification') > 0) this.#dispatch(line);
+      this.#sinksBySubscription.get(subscription)?.onMessage(line.subarray(MESSAGE_START.length, -1));
     } else this.#dispatch(line);
   }
 

@@ -88,17 +88,12 @@ export class PluginClient extends EventEmitter<{ 'topics/changed': [Notification
     return this.#connection.process.pid;
   }
 
-  /** How long ago the plugin last printed anything. */
-  get silenceMs(): number {
-    return performance.now() - this.#connection.lastHeard;
-  }
-
   /** The URI of a topic, service or action: `uri('/odom?int=1s')` is `/plugin_ros/odom?int=1s`. */
   uri(rosName: string): string {
     return `/${this.info.name}${absoluteName(rosName)}`;
   }
 
-  /** Calls any method. It rejects with an `RpcError`, also if the plugin dies. */
+  /** Calls any method; for messages, use `subscribe`. It rejects with an `RpcError`, also if the plugin dies. */
   async request<Name extends Method>(
     method: Name,
     ...[params, options]: RequestArguments<Name>

@@ -22,7 +22,8 @@ export class PluginProcess {
   #hasExited = false;
 
   constructor(executable: string, env: NodeJS.ProcessEnv, handlers: ProcessHandlers) {
-    const child = spawn(executable, { env });
+    // In its own process group, so that Ctrl-C reaches only its owner, which then ends it in good order.
+    const child = spawn(executable, { env, detached: true });
     this.#child = child;
     const lines = new LineReader(MAX_LINE_BYTES, {
       onLine: (line): void => handlers.onLine(line),

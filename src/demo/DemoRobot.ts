@@ -1,9 +1,28 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import type { RosInstall } from '../environment/findRos.js';
 import { INSTALL_ROOT } from '../environment/locations.js';
 import { rosPython } from '../environment/rosEnvironment.js';
+import type { PluginSettings } from '../settings/pluginSettings.js';
+
+/** Keeps the demo on this host and in a domain of its own, whatever the settings say, so it cannot drive a real robot. */
+export function demoSettings(settings: PluginSettings, { distro }: RosInstall): PluginSettings {
+  const envVariables = {
+    ...settings.envVariables,
+    ROS_DOMAIN_ID: String(randomInt(215, 233)),
+    ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST',
+    // Each of these could reach beyond the range.
+    ROS_STATIC_PEERS: '',
+    ROS_DISCOVERY_SERVER: '',
+    FASTRTPS_DEFAULT_PROFILES_FILE: '',
+    FASTDDS_DEFAULT_PROFILES_FILE: '',
+    // Distros before Iron know only this one.
+    ...(['foxy', 'galactic', 'humble'].includes(distro) && { ROS_LOCALHOST_ONLY: '1' }),
+  };
+  return { ...settings, envVariables };
+}
 
 /** The simulated robot's process. It ends when its input does, so it cannot be left behind. */
 export class DemoRobot {

@@ -78,6 +78,13 @@ export function findAddon(distro: string): string | undefined {
     .find(existsSync);
 }
 
+export function missingAddon({ prefix, distro }: RosInstall): string {
+  return (
+    `The ROS at ${prefix} is ${distro}, and this install has no addon for that distro. Run ` +
+    `"${PROGRAM} setup" with the same LD_LIBRARY_PATH, or install the package ${PROGRAM}-${distro}.`
+  );
+}
+
 export function libraryPathOf(environment: NodeJS.ProcessEnv): string[] {
   return (environment.LD_LIBRARY_PATH ?? '')
     .split(':')

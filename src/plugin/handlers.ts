@@ -7,6 +7,7 @@ import { checkRosName } from '../protocol/rosNames.js';
 import type { Outbox } from '../rpc/Outbox.js';
 import type { Request } from '../rpc/Request.js';
 import type { Server } from '../rpc/Server.js';
+import { checkGraph } from '../topics/checkGraph.js';
 import type { Bridge } from './Bridge.js';
 import { statusOf } from './status.js';
 import { Subscriptions } from './Subscriptions.js';
@@ -74,6 +75,7 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       parameters.get(node, names, signal),
     'parameters/set': ({ node, values }, { signal }): Promise<Results['parameters/set']> =>
       parameters.set(node, values, signal),
+    'graph/check': (): Results['graph/check'] => checkGraph(ros),
     status: (): Results['status'] => statusOf(bridge, outbox.queuedBytes, server.failedNotifications),
   };
 }

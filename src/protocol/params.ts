@@ -51,6 +51,7 @@ export const PARAMS_SCHEMAS = {
   'parameters/list': only({ node: text }, ['node']),
   'parameters/get': only({ node: text, names: { type: 'array', items: text } }, ['node', 'names']),
   'parameters/set': only({ node: text, values: { type: 'object' } }, ['node', 'values']),
+  'graph/check': none,
   status: none,
   shutdown: none,
 } as const;

@@ -18,6 +18,15 @@ export interface Service {
   type: string;
 }
 
+/** A publisher and a reader of one topic that DDS cannot connect. */
+export interface Mismatch {
+  topic: string;
+  publisher: string;
+  reader: string;
+  problem: string;
+  remedy: string;
+}
+
 export interface MessageDescription {
   type: string;
   schema: Record<string, unknown>;
@@ -98,6 +107,7 @@ export interface Results {
   'parameters/list': { names: string[] };
   'parameters/get': { values: Record<string, unknown> };
   'parameters/set': { results: Record<string, { ok: boolean; reason?: string }> };
+  'graph/check': { nodes: string[]; mismatches: Mismatch[] };
   status: Status;
   shutdown: null;
 }

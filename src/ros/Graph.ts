@@ -1,9 +1,9 @@
 import { absoluteName } from '../protocol/rosNames.js';
 import type { Addon, Handle, NativeEndpoint } from './addon.js';
-import { fromNativeQos, type Policies } from './qos.js';
+import { fromNativeQos, type Policies, type TimePolicies } from './qos.js';
 
 /** A publisher or a reader. */
-export interface Endpoint extends Policies {
+export interface Endpoint extends Policies, TimePolicies {
   gid: string;
   /** Without the leading slash. Empty for a plain DDS program, and undefined while ROS has yet to announce it. */
   node: string | undefined;

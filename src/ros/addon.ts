@@ -1,6 +1,5 @@
 import { createRequire } from 'node:module';
-import { findAddon, type RosInstall } from '../environment/findRos.js';
-import { PROGRAM } from '../environment/locations.js';
+import { findAddon, missingAddon, type RosInstall } from '../environment/findRos.js';
 import { messageOf } from '../protocol/errors.js';
 
 // The part of rclnodejs 2.2.0's native addon that we use. It is not a public API, which is why the version is pinned.
@@ -18,6 +17,11 @@ export interface NativeQos {
   avoidRosNameSpaceConventions: boolean;
 }
 
+export interface NativeDuration {
+  seconds: bigint;
+  nanoseconds: number;
+}
+
 export interface NativeEndpoint {
   node_name: string;
   node_namespace: string;
@@ -25,7 +29,13 @@ export interface NativeEndpoint {
   /** Absent before Iron. */
   topic_type_hash?: { version: number; value: Buffer };
   endpoint_gid: number[];
-  qos_profile: { reliability: number; durability: number };
+  qos_profile: {
+    reliability: number;
+    durability: number;
+    liveliness: number;
+    deadline: NativeDuration;
+    liveliness_lease_duration: NativeDuration;
+  };
 }
 
 export interface NameAndTypes {
@@ -109,12 +119,7 @@ export interface Addon {
 
 export function loadAddon(install: RosInstall): Addon {
   const path = findAddon(install.distro);
-  if (path === undefined) {
-    throw new Error(
-      `The ROS at ${install.prefix} is ${install.distro}, and this install has no addon for that distro. Run ` +
-        `"${PROGRAM} setup" with the same LD_LIBRARY_PATH, or install the package ${PROGRAM}-${install.distro}.`,
-    );
-  }
+  if (path === undefined) throw new Error(missingAddon(install));
   try {
     // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- native code has no types; the end-to-end tests call each function
     return createRequire(import.meta.url)(path) as Addon;

@@ -1,10 +1,12 @@
 import type { Qos } from '../protocol/params.js';
-import type { NativeEndpoint, NativeQos } from './addon.js';
+import type { NativeDuration, NativeEndpoint, NativeQos } from './addon.js';
 
 export type Policies = Pick<Qos, 'reliability' | 'durability'>;
 
 // rmw's enumerations.
 const KEEP_LAST = 1;
+const MANUAL_BY_TOPIC = 3;
+const NEVER_SECONDS = 2n ** 31n - 1n;
 const RELIABILITY = { reliable: 1, best_effort: 2 };
 const DURABILITY = { transient_local: 1, volatile: 2 };
 
@@ -19,10 +21,25 @@ export function toNativeQos({ reliability, durability, depth }: Qos): NativeQos 
   };
 }
 
-export function fromNativeQos({ reliability, durability }: NativeEndpoint['qos_profile']): Policies {
+/** The policies that the plugin leaves at their defaults. Times are in seconds. */
+export interface TimePolicies {
+  deadline: number;
+  lease: number;
+  isManuallyAlive: boolean;
+}
+
+/** Both zero and a huge value stand for "none". */
+function toSeconds({ seconds, nanoseconds }: NativeDuration): number {
+  return seconds >= NEVER_SECONDS ? Infinity : Number(seconds) + nanoseconds / 1e9 || Infinity;
+}
+
+export function fromNativeQos(qos: NativeEndpoint['qos_profile']): Policies & TimePolicies {
   return {
-    reliability: reliability === RELIABILITY.reliable ? 'reliable' : 'best_effort',
-    durability: durability === DURABILITY.transient_local ? 'transient_local' : 'volatile',
+    reliability: qos.reliability === RELIABILITY.reliable ? 'reliable' : 'best_effort',
+    durability: qos.durability === DURABILITY.transient_local ? 'transient_local' : 'volatile',
+    deadline: toSeconds(qos.deadline),
+    lease: toSeconds(qos.liveliness_lease_duration),
+    isManuallyAlive: qos.liveliness === MANUAL_BY_TOPIC,
   };
 }
 

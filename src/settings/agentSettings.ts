@@ -1,3 +1,4 @@
+import { dirname, resolve } from 'node:path';
 import type { FromSchema } from '../protocol/FromSchema.js';
 import { suggest } from '../protocol/suggest.js';
 import { isRecord, quote } from '../protocol/values.js';
@@ -59,9 +60,16 @@ function choosePlugin(components: Component[], name: string | undefined): Compon
   return chosen;
 }
 
+/** The checked settings of a plugin component. Relative paths in them start at the folder of their file. */
+export function pluginSettingsOf(component: Component, folder: string, warnings: string[]): PluginSettings {
+  const settings = readPluginSettings(component.settings, warnings);
+  if (settings.plugin?.includes('/')) settings.plugin = resolve(folder, settings.plugin);
+  return settings;
+}
+
 /** The checked settings of the file's one enabled plugin, or of the one with that name. */
 export function loadPluginSettings(path: string, name?: string, warnings: string[] = []): PluginSettings {
   return readTextFile(path, (text): PluginSettings =>
-    readPluginSettings(choosePlugin(parseComponents(text, warnings), name).settings, warnings),
+    pluginSettingsOf(choosePlugin(parseComponents(text, warnings), name), dirname(path), warnings),
   );
 }

@@ -1,6 +1,6 @@
-import { accessSync, constants, copyFileSync, mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { accessSync, constants, copyFileSync, existsSync, mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { findUserRos, type RosInstall } from '../environment/findRos.js';
+import { findAddon, findUserRos, type RosInstall } from '../environment/findRos.js';
 import {
   addonFileName,
   EMBEDDED_ROS_LINK,
@@ -33,6 +33,13 @@ function replace(path: string, create: (temporary: string) => void): void {
 /** Makes the plugin ready to run on the user's ROS, or else on the embedded one. `embeddedDistro` insists on the latter. */
 export async function setUp(embeddedDistro?: string): Promise<RosInstall> {
   const own = embeddedDistro === undefined ? findUserRos(process.env) : undefined;
+  // The Debian package comes with its addon, and without the means to build one.
+  if (!existsSync(join(INSTALL_ROOT, 'setup'))) {
+    if (own && findAddon(own.distro) !== undefined) return own;
+    throw new Error(
+      'This package needs no set-up, only the ROS 2 distro that it was built for. Install that, or put it on LD_LIBRARY_PATH.',
+    );
+  }
   const install = own ?? (await installEmbeddedRos(embeddedDistro ?? DEFAULT_DISTRO));
   const addon = await buildAddon(install);
   for (const folder of runtimeFolders()) {

@@ -1,9 +1,9 @@
-import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { EXECUTABLE, ROOT } from '../support/Agent.ts';
 import { Child } from '../support/Child.ts';
-import { until } from '../support/until.ts';
+import { isRunning, until } from '../support/until.ts';
 import { ros, test } from '../support/world.ts';
 
 const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
@@ -106,8 +106,7 @@ test('does not outlive its agent, even if another process holds its pipes', asyn
   const pid = parseInt(parent.stderr);
   world.adopt(new Child('sleep', ['60'], { stdio: ['pipe', 'pipe', 'pipe', parent.process.stdin] }));
   parent.process.kill('SIGKILL');
-  const isRunning = () => existsSync(`/proc/${pid}/stat`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  await until(() => !isRunning(), 10_000);
+  await until(() => !isRunning(pid), 10_000);
 });
 
 test.for([
@@ -170,12 +169,19 @@ test('prints its help and version, and refuses an unknown option or command', as
 });
 
 test('the demo shows messages going both ways, and leaves nothing running', async ({ world }) => {
-  const env = { ...world.env, PATH: process.env.PATH };
-  const demo = world.adopt(new Child(EXECUTABLE, ['demo'], { env, detached: true }));
+  const env = { ...world.env, STARTED_BY: world.folder };
+  const demo = world.adopt(new Child(EXECUTABLE, ['demo'], { env }));
   expect(await demo.exited).toBe(0);
   expect(demo.stdout).toMatch(/\/plugin_ros\/scan .* best_effort/);
   expect(demo.stdout).toMatch(/"pose.pose.position.x":0\.\d+,"twist.twist.linear.x":0}/);
-  expect(() => process.kill(-demo.process.pid, 0)).toThrow('ESRCH');
+  const isLeft = (pid) => {
+    try {
+      return readFileSync(`/proc/${pid}/environ`, 'utf8').includes(`STARTED_BY=${world.folder}`);
+    } catch {
+      return false;
+    }
+  };
+  expect(readdirSync('/proc').filter(isLeft)).toEqual([]);
 });
 
 test('the UDP profile gives a working graph with no shared memory', async ({ world }) => {

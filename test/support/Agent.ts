@@ -11,8 +11,8 @@ export class Agent extends Child {
   #pending = new Map();
   #lastId = 0;
 
-  constructor(env, args = []) {
-    super(EXECUTABLE, args, { env });
+  constructor(env, args = [], { executable = EXECUTABLE, ...options } = {}) {
+    super(executable, args, { env, ...options });
     void this.exited.then((code) =>
       this.#pending.forEach((settle) =>
         settle({ error: { message: `The plugin exited with ${code}: ${this.stderr}` } }),
@@ -101,11 +101,5 @@ export class Agent extends Child {
       const actual = (await this.reading(topic))?.qos;
       return Object.entries(qos).every(([key, value]) => actual?.[key] === value);
     });
-  }
-
-  logs() {
-    return this.stderr
-      .split('\n')
-      .flatMap((line) => (line.startsWith('{') && line.endsWith('}') ? [JSON.parse(line)] : []));
   }
 }

@@ -29,6 +29,12 @@ export class Child {
     return this.lines.join('\n');
   }
 
+  logs() {
+    return this.stderr
+      .split('\n')
+      .flatMap((line) => (line.startsWith('{') && line.endsWith('}') ? [JSON.parse(line)] : []));
+  }
+
   write(text) {
     this.process.stdin.write(text);
   }

@@ -12,6 +12,7 @@ import rclpy
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -27,9 +28,12 @@ def emit(**members):
     print(json.dumps(members), file=output, flush=True)
 
 
-def profile(reliability="reliable", durability="volatile", depth=100):
+def profile(reliability="reliable", durability="volatile", depth=100, deadline=0):
     return QoSProfile(
-        reliability=ReliabilityPolicy[reliability.upper()], durability=DurabilityPolicy[durability.upper()], depth=depth
+        deadline=Duration(seconds=deadline),
+        reliability=ReliabilityPolicy[reliability.upper()],
+        durability=DurabilityPolicy[durability.upper()],
+        depth=depth,
     )
 
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Resolves with the first truthy value of `probe`. */
@@ -11,4 +12,12 @@ export async function until(probe, timeoutMs = 30_000) {
 
 export function range(count, first = 1) {
   return Array.from({ length: count }, (_item, index) => first + index);
+}
+
+export function isRunning(pid) {
+  try {
+    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
 }

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { test as plainTest, inject } from 'vitest';
-import { Agent, EXECUTABLE } from './Agent.ts';
+import { Agent, EXECUTABLE, ROOT } from './Agent.ts';
 import { Child } from './Child.ts';
 import { Peer } from './Peer.ts';
 import { range, until } from './until.ts';
@@ -34,6 +34,26 @@ class World {
     const peer = this.adopt(new Peer(ros.python, { ...ros.pythonEnv, ...this.isolation }));
     await peer.do('node_names');
     return peer;
+  }
+
+  async demoRobot() {
+    const robot = this.adopt(
+      new Child(ros.python, [join(ROOT, 'examples/demo_robot.py')], { env: { ...ros.pythonEnv, ...this.isolation } }),
+    );
+    await until(() => robot.lines.length > 0);
+    return robot;
+  }
+
+  /** The reference agent, with these components. */
+  referenceAgent(...components) {
+    const write = (list) => this.file('agent-settings.json', typeof list === 'string' ? list : { components: list });
+    return Object.assign(this.command(['agent', '--settings', write(components)]), {
+      edit: write,
+      /** Of each plugin that it has started under this name. */
+      pids(name = 'plugin_ros') {
+        return this.logs().flatMap(({ plugin, pluginPid }) => (plugin === name && pluginPid) || []);
+      },
+    });
   }
 
   /** The plugin, not yet initialised. */

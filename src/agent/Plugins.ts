@@ -1,0 +1,60 @@
+import { EventEmitter } from 'node:events';
+import type { Logger } from '../logging/logger.js';
+import { invalidParams } from '../protocol/errors.js';
+import { suggest } from '../protocol/suggest.js';
+import { quote } from '../protocol/values.js';
+import type { PluginSettings } from '../settings/pluginSettings.js';
+import { SupervisedPlugin } from './SupervisedPlugin.js';
+
+/** The first segment of a URI. */
+export function pluginNameOf(uri: string): string {
+  return /^\/([^/?]*)/.exec(uri)?.[1] ?? '';
+}
+
+/** The agent's plugins, by name. `added` tells of each name when it is first used. */
+export class Plugins extends EventEmitter<{ added: [SupervisedPlugin] }> {
+  readonly #log: Logger;
+  readonly #pluginsByName = new Map<string, SupervisedPlugin>();
+
+  constructor(log: Logger) {
+    super();
+    this.setMaxListeners(0);
+    this.#log = log;
+  }
+
+  all(): SupervisedPlugin[] {
+    return [...this.#pluginsByName.values()];
+  }
+
+  /** For a name from the settings: it need not be enabled yet. */
+  named(name: string): SupervisedPlugin {
+    let plugin = this.#pluginsByName.get(name);
+    if (!plugin) {
+      this.#pluginsByName.set(name, (plugin = new SupervisedPlugin(name, this.#log)));
+      this.emit('added', plugin);
+    }
+    return plugin;
+  }
+
+  /** For a name from a request, in the parameter `path`. With no name, the first plugin. */
+  enabled(name: string | undefined, path: string): SupervisedPlugin {
+    const enabled = this.all().filter(({ isEnabled }): boolean => isEnabled);
+    const found = enabled.find((plugin): boolean => plugin.name === (name ?? plugin.name));
+    if (found) return found;
+    const names = enabled.map((plugin): string => plugin.name);
+    throw invalidParams(
+      path,
+      `no plugin ${name === undefined ? '' : `named ${quote(name)} `}is enabled. ${suggest(name ?? '', names)}`,
+    );
+  }
+
+  /** Runs these and no others. Resolves once the processes that had to end have gone. */
+  async configure(wanted: PluginSettings[]): Promise<void> {
+    for (const { name } of wanted) this.named(name);
+    await Promise.all(
+      this.all().map((plugin): Promise<void> =>
+        plugin.configure(wanted.find(({ name }): boolean => name === plugin.name)),
+      ),
+    );
+  }
+}

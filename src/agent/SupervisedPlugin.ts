@@ -1,0 +1,161 @@
+import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { MessageSink, RequestOptions } from '../client/Connection.js';
+import { PluginClient } from '../client/PluginClient.js';
+import type { Logger } from '../logging/logger.js';
+import { relayLogLine } from '../logging/relayLogLine.js';
+import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
+import type { Notifications } from '../protocol/results.js';
+import type { PluginSettings } from '../settings/pluginSettings.js';
+import { LastingSubscription } from './LastingSubscription.js';
+
+const BACKOFF_MS = { first: 500, most: 30_000 };
+/** A plugin that has run for this long starts its backoff afresh. */
+const STABLE_MS = 30_000;
+const PING_MS = 2000;
+/** Counted in pings, so that an agent that was itself suspended does not blame the plugin. */
+const HUNG_AFTER_PINGS = 5;
+const START_MS = 20_000;
+
+interface Events {
+  up: [];
+  down: [];
+  'topics/changed': [Notifications['topics/changed']];
+}
+
+/**
+ * The plugin of one name, across restarts and edits of its settings. Subscriptions outlive each process.
+ * A request never does: it fails with its process, so a publish or a call is not repeated.
+ */
+export class SupervisedPlugin extends EventEmitter<Events> {
+  readonly #log: Logger;
+  readonly #subscriptions = new Set<LastingSubscription>();
+  #settings: PluginSettings | undefined;
+  #stopping = new AbortController();
+  #supervision: Promise<void> = Promise.resolve();
+  #client: PluginClient | undefined;
+
+  constructor(
+    readonly name: string,
+    log: Logger,
+  ) {
+    super();
+    this.setMaxListeners(0);
+    this.#log = log.child({ plugin: name });
+  }
+
+  get isEnabled(): boolean {
+    return this.#settings !== undefined;
+  }
+
+  get client(): PluginClient | undefined {
+    return this.#client;
+  }
+
+  /** Restarts it if the settings differ, and stops it if there are none. Resolves once the old process has gone. */
+  configure(settings: PluginSettings | undefined): Promise<void> {
+    if (JSON.stringify(settings) === JSON.stringify(this.#settings)) return Promise.resolve();
+    this.#settings = settings;
+    this.#stopping.abort();
+    const { signal } = (this.#stopping = new AbortController());
+    const stopped = this.#supervision;
+    if (settings) this.#supervision = stopped.then((): Promise<void> => this.#supervise(settings, signal));
+    return stopped;
+  }
+
+  async relay(method: string, params: unknown, options?: RequestOptions): Promise<unknown> {
+    return this.#running().relay(method, params, options);
+  }
+
+  /** Subscribes now, or fails. Resolves with the way to end it. */
+  async subscribe(uri: string, sink: MessageSink): Promise<() => void> {
+    const client = this.#running();
+    const subscription = new LastingSubscription(uri, sink);
+    await subscription.attach(client);
+    const end = this.#keep(subscription);
+    if (this.#client !== client) subscription.restoreOn(this.#client);
+    return end;
+  }
+
+  /** Subscribes whenever it can. A refusal goes to the sink as a problem, and is tried again. */
+  follow(uri: string, sink: MessageSink): () => void {
+    const subscription = new LastingSubscription(uri, sink);
+    subscription.restoreOn(this.#client);
+    return this.#keep(subscription);
+  }
+
+  #keep(subscription: LastingSubscription): () => void {
+    this.#subscriptions.add(subscription);
+    return (): void => {
+      if (this.#subscriptions.delete(subscription)) subscription.restoreOn(undefined);
+    };
+  }
+
+  #running(): PluginClient {
+    if (this.#client) return this.#client;
+    throw new RpcError(ErrorCode.unavailable, `The plugin ${this.name} is not running. Try again when it has started.`);
+  }
+
+  async #supervise(settings: PluginSettings, signal: AbortSignal): Promise<void> {
+    const isStopped = (): boolean => signal.aborted;
+    for (let backoffMs = BACKOFF_MS.first; !isStopped(); backoffMs = Math.min(2 * backoffMs, BACKOFF_MS.most)) {
+      const started = performance.now();
+      const ending = await this.#runOnce(settings, signal).catch(messageOf);
+      if (isStopped()) break;
+      if (performance.now() - started > STABLE_MS) backoffMs = BACKOFF_MS.first;
+      this.#log.error(`${ending} Restarting it in ${backoffMs / 1000} s.`);
+      await sleep(backoffMs, undefined, { signal }).catch((): void => undefined);
+    }
+    this.#log.info('The plugin has stopped.');
+  }
+
+  /** Resolves with how it ended. */
+  async #runOnce(settings: PluginSettings, signal: AbortSignal): Promise<string> {
+    const client = await this.#spawn(settings, signal);
+    const stop = (): void => void client.terminate();
+    signal.addEventListener('abort', stop);
+    if (signal.aborted) stop();
+    const watchdog = this.#watch(client);
+    client.on('topics/changed', (changes): boolean => this.emit('topics/changed', changes));
+    this.#log.info({ pluginPid: client.pid }, 'The plugin has started.');
+    this.#setClient(client);
+    const { message } = await client.exited;
+    clearInterval(watchdog);
+    signal.removeEventListener('abort', stop);
+    this.#setClient(undefined);
+    return message;
+  }
+
+  async #spawn(settings: PluginSettings, signal: AbortSignal): Promise<PluginClient> {
+    const starting = new AbortController();
+    const giveUp = (): void => starting.abort(new Error(`The plugin did not answer within ${START_MS / 1000} s.`));
+    const timer = setTimeout(giveUp, START_MS);
+    signal.addEventListener('abort', giveUp);
+    try {
+      return await PluginClient.spawn(settings, {
+        signal: starting.signal,
+        onLog: (line): void => relayLogLine(this.#log, line),
+      });
+    } finally {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', giveUp);
+    }
+  }
+
+  #setClient(client: PluginClient | undefined): void {
+    this.#client = client;
+    for (const subscription of this.#subscriptions) subscription.restoreOn(client);
+    this.emit(client ? 'up' : 'down');
+  }
+
+  #watch(client: PluginClient): NodeJS.Timeout {
+    let missed = 0;
+    const answered = (): void => void (missed = 0);
+    return setInterval((): void => {
+      if (missed++ === 0) client.request('status').then(answered, answered);
+      if (missed !== HUNG_AFTER_PINGS) return;
+      this.#log.error(`The plugin has not answered for ${((missed - 1) * PING_MS) / 1000} s, so it is being ended.`);
+      void client.terminate();
+    }, PING_MS);
+  }
+}

@@ -1,0 +1,52 @@
+import type { Logger } from '../logging/logger.js';
+import { messageOf } from '../protocol/errors.js';
+import { quote } from '../protocol/values.js';
+import { type Component, parseComponents, pluginSettingsOf } from '../settings/agentSettings.js';
+import type { PluginSettings } from '../settings/pluginSettings.js';
+import type { Plugins } from './Plugins.js';
+
+/** A component other than a plugin, checked and ready to start. */
+export interface PlannedComponent {
+  /** Its settings as understood, without secrets. */
+  shown: unknown;
+  /** Resolves with the way to stop it. */
+  start(plugins: Plugins, log: Logger): Promise<() => Promise<void>>;
+}
+
+/** Checks the settings of one kind of component, and throws if they are wrong. Relative paths start at `folder`. */
+export type ComponentKind = (settings: unknown, folder: string, warnings: string[]) => PlannedComponent;
+
+export interface AgentPlan {
+  plugins: PluginSettings[];
+  /** By their kind and settings, so that an edit restarts only those that it changes. */
+  othersByKey: Map<string, PlannedComponent & { id: string }>;
+  warnings: string[];
+}
+
+/** What an `agent-settings.json` asks to have running. Throws if any enabled component is wrong. */
+export function planAgent(text: string, folder: string, kinds: ReadonlyMap<string, ComponentKind>): AgentPlan {
+  const plan: AgentPlan = { plugins: [], othersByKey: new Map(), warnings: [] };
+  const add = (component: Component): void => {
+    const { id, settings } = component;
+    const kind = kinds.get(id);
+    if (kind) plan.othersByKey.set(JSON.stringify([id, settings]), { id, ...kind(settings, folder, plan.warnings) });
+    else if (id !== 'plugin')
+      plan.warnings.push(
+        `The component ${quote(id)} is skipped: this agent runs only ${['plugin', ...kinds.keys()].join(', ')}.`,
+      );
+    else {
+      const plugin = pluginSettingsOf(component, folder, plan.warnings);
+      if (plan.plugins.some(({ name }): boolean => name === plugin.name))
+        throw new Error(`name: another plugin is named ${quote(plugin.name)} too. Give each its own name.`);
+      plan.plugins.push(plugin);
+    }
+  };
+  parseComponents(text, plan.warnings).forEach((component, index): void => {
+    try {
+      if (component.enabled) add(component);
+    } catch (error) {
+      throw new Error(`components[${index}].settings: ${messageOf(error)}`, { cause: error });
+    }
+  });
+  return plan;
+}

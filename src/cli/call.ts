@@ -1,0 +1,37 @@
+import { stringifyExactJson } from '../protocol/exactJson.js';
+import { leafRows } from './leafRows.js';
+import { printable, report } from './print.js';
+import { untilStopped } from './untilStopped.js';
+import { forPeople, parsePayload, settingsOf, uriOf, withPlugin } from './withPlugin.js';
+
+export const command = forPeople({
+  usage: 'call NAME [PAYLOAD] [--timeout INTERVAL]',
+  about: `
+Calls a service, or sends an action a goal and shows its feedback on standard error. Ctrl-C cancels the goal.
+The exit code is 1 if the goal does not succeed.`,
+  options: `
+  --timeout INTERVAL   5s for a service by default, and none for an action`,
+  example: `call /halt '{"data": true}'`,
+  words: ['NAME', '[PAYLOAD]'],
+  values: ['timeout'],
+  run(flags): Promise<number> {
+    const [name = '', text] = flags.words;
+    const [payload, timeout] = [parsePayload(text), flags.duration('timeout')];
+    return withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
+      const cancel = new AbortController();
+      void untilStopped().then((): void => cancel.abort());
+      const onFeedback = (feedback: unknown): void =>
+        console.error(printable(`feedback: ${stringifyExactJson(feedback)}`));
+      const result = await plugin.request(
+        'call',
+        { uri: uriOf(plugin, name), payload, timeout },
+        { signal: cancel.signal, onFeedback },
+      );
+      report(flags, result, (): string[][] => [
+        ...(result.status ? [['(status)', result.status]] : []),
+        ...leafRows(result.payload),
+      ]);
+      return (result.status ?? 'succeeded') === 'succeeded' ? 0 : 1;
+    });
+  },
+});

@@ -1,0 +1,74 @@
+import { discoveryRange, examineEnvironment, startFaults } from '../doctor/examineEnvironment.js';
+import { examineGraph } from '../doctor/examineGraph.js';
+import { faultFromError, type Finding } from '../doctor/Finding.js';
+import { findRos, NO_ROS } from '../environment/findRos.js';
+import { messageOf } from '../protocol/errors.js';
+import type { PluginSettings } from '../settings/pluginSettings.js';
+import { printable, report } from './print.js';
+import { forPeople, settingsOf, withPlugin } from './withPlugin.js';
+
+interface Diagnosis {
+  rosDistro?: string;
+  prefix?: string;
+  rmw?: string | undefined;
+  domain: string;
+  discovery?: string;
+  nodes?: string[];
+  findings: Finding[];
+}
+
+async function diagnose(settings: PluginSettings): Promise<Diagnosis> {
+  const environment = { ...process.env, ...settings.envVariables };
+  const found: Diagnosis = {
+    rmw: environment.RMW_IMPLEMENTATION,
+    domain: environment.ROS_DOMAIN_ID || '0',
+    findings: [],
+  };
+  try {
+    const install = findRos(environment);
+    if (!install) throw new Error(NO_ROS);
+    Object.assign(found, {
+      rosDistro: install.distro,
+      prefix: install.prefix,
+      discovery: discoveryRange(install, environment),
+    });
+    const blocking = startFaults(install, environment);
+    found.findings.push(...blocking, ...examineEnvironment(install, environment));
+    if (blocking.length > 0) return found;
+    await withPlugin(settings, async (plugin): Promise<void> => {
+      const { nodes, findings } = await examineGraph(plugin);
+      Object.assign(found, { rmw: plugin.info.rmw, nodes });
+      found.findings.push(...findings);
+    });
+  } catch (error) {
+    found.findings.push(faultFromError(messageOf(error)));
+  }
+  return found;
+}
+
+export const command = forPeople({
+  usage: 'doctor',
+  about:
+    'Says which ROS, RMW and domain are in use, and looks for the usual faults. The exit code is 1 if it finds one.',
+  example: 'doctor --settings agent-settings.json',
+  async run(flags): Promise<number> {
+    const diagnosis = await diagnose(settingsOf(flags));
+    const { rosDistro, prefix, rmw, domain, discovery, nodes, findings } = diagnosis;
+    report(flags, diagnosis, (): string[][] => [
+      ['ROS', rosDistro === undefined ? 'none' : `${rosDistro} in ${prefix ?? ''}`],
+      ['RMW', rmw ?? 'unknown'],
+      ['Domain', domain],
+      ['Discovery', discovery ?? 'unknown'],
+      ['Other nodes', nodes ? nodes.join(', ') || 'none' : 'unknown'],
+    ]);
+    const hasFault = findings.some(({ severity }): boolean => severity === 'fault');
+    if (!flags.has('json')) {
+      for (const { severity, problem, remedy } of findings)
+        console.log(
+          `\n${severity === 'fault' ? 'FAULT' : 'Note '}  ${printable(problem)}\n       ${printable(remedy)}`,
+        );
+      if (!hasFault) console.log('\nNo fault was found.');
+    }
+    return hasFault ? 1 : 0;
+  },
+});

@@ -1,0 +1,28 @@
+import { report } from './print.js';
+import { forPeople, settingsOf, withPlugin } from './withPlugin.js';
+
+export const command = forPeople({
+  usage: 'list',
+  about: 'Lists the topics that have a publisher, and the services and actions that have a server.',
+  example: 'list --settings agent-settings.json',
+  run: (flags): Promise<number> =>
+    withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
+      const [{ topics }, { services }] = await Promise.all([
+        plugin.request('topics/list'),
+        plugin.request('services/list'),
+      ]);
+      report(flags, { topics, services }, (): string[][] => [
+        ['NAME', 'KIND', 'TYPE', 'PUBLISHERS'],
+        ...topics.map(({ topic, type, publishers, problem }): string[] => {
+          const described = publishers.map(
+            ({ node, reliability, durability }): string => `${node} (${reliability}, ${durability})`,
+          );
+          return [topic, 'topic', type, described.join(', ') + (problem === undefined ? '' : ` PROBLEM: ${problem}`)];
+        }),
+        ...services.map(({ service, kind, type }): string[] => [service, kind, type]),
+      ]);
+      if (topics.length + services.length === 0)
+        console.error('Nothing was found. The "doctor" command looks for the cause.');
+      return 0;
+    }),
+});

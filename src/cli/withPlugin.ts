@@ -1,0 +1,86 @@
+import { PluginClient } from '../client/PluginClient.js';
+import { PROGRAM } from '../environment/locations.js';
+import { parseLogLine } from '../logging/relayLogLine.js';
+import { messageOf } from '../protocol/errors.js';
+import { parseRequestJson } from '../protocol/exactJson.js';
+import { describeValue, isRecord } from '../protocol/values.js';
+import { loadPluginSettings } from '../settings/agentSettings.js';
+import { type PluginSettings, readPluginSettings } from '../settings/pluginSettings.js';
+import { type Command, type Flags, UsageError } from './flags.js';
+import { printable } from './print.js';
+
+const FATAL = 60;
+
+/** Adds the options that every command for people has. */
+export function forPeople({
+  usage,
+  about,
+  options = '',
+  example,
+  ...command
+}: Omit<Command, 'help'> & { usage: string; about: string; options?: string; example: string }): Command {
+  return {
+    ...command,
+    values: ['settings', 'name', ...(command.values ?? [])],
+    switches: ['json', ...(command.switches ?? [])],
+    help: `
+Usage: ${PROGRAM} ${usage}
+
+${about.trim()}
+${options.trimEnd()}
+  --settings FILE   use the plugin component of this agent-settings.json
+  --name NAME       which plugin, if the file has several
+  --json            print JSON, not a table
+
+Example:
+  ${PROGRAM} ${example}`,
+  };
+}
+
+export function settingsOf(flags: Flags): PluginSettings {
+  const [file, name] = [flags.text('settings'), flags.text('name')];
+  if (file === undefined) return readPluginSettings(name === undefined ? {} : { name }, []);
+  const warnings: string[] = [];
+  const settings = loadPluginSettings(file, name, warnings);
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
+  return settings;
+}
+
+/** The settings for a second, short-lived plugin, beside the one that an agent may be running. */
+export function asVisitor(settings: PluginSettings): PluginSettings {
+  return { ...settings, logLevel: Math.min(settings.logLevel, 3) };
+}
+
+function showLogLine(line: string): void {
+  const { level, text } = parseLogLine(line);
+  // A fatal error also comes as the reply.
+  if (level < FATAL) console.error(printable(text));
+}
+
+export async function withPlugin<Result>(
+  settings: PluginSettings,
+  work: (plugin: PluginClient) => Promise<Result>,
+): Promise<Result> {
+  const plugin = await PluginClient.spawn(asVisitor(settings), { onLog: showLogLine });
+  try {
+    return await work(plugin);
+  } finally {
+    await plugin.close();
+  }
+}
+
+/** People give a ROS name, or paste a URI. */
+export function uriOf(plugin: PluginClient, nameOrUri: string): string {
+  return nameOrUri.startsWith(plugin.uri('/')) ? nameOrUri : plugin.uri(nameOrUri);
+}
+
+export function parsePayload(text = '{}'): Record<string, unknown> {
+  let payload: unknown;
+  try {
+    payload = parseRequestJson(text);
+  } catch (error) {
+    throw new UsageError(`The payload is not JSON (${messageOf(error)}). Quote it like this: '{"data": 1}'.`);
+  }
+  if (!isRecord(payload)) throw new UsageError(`The payload must be a JSON object, not ${describeValue(payload)}.`);
+  return payload;
+}

@@ -1,0 +1,71 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { findAddon, findUserRos, libraryPathOf, missingAddon, type RosInstall } from '../environment/findRos.js';
+import { environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
+import { fault, faultFromError, type Finding, note } from './Finding.js';
+
+const PROFILE_VARIABLES = ['FASTRTPS_DEFAULT_PROFILES_FILE', 'FASTDDS_DEFAULT_PROFILES_FILE'];
+
+function examinePath(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
+  const findings: Finding[] = [];
+  const folders = libraryPathOf(environment);
+  const withRos = folders.filter((folder): boolean => existsSync(join(folder, 'librcl.so')));
+  for (const folder of folders.filter((each): boolean => !existsSync(each)))
+    findings.push(note(`${folder} is on LD_LIBRARY_PATH but does not exist.`, 'Correct it, or build that workspace.'));
+  if (folders.length > 0 && withRos.length === 0) {
+    const remedy = "If the robot's ROS is another, add its lib folder to LD_LIBRARY_PATH.";
+    findings.push(note(`No ROS is on LD_LIBRARY_PATH, so the one in ${install.prefix} is used.`, remedy));
+  }
+  for (const folder of withRos.slice(1)) {
+    const other = findUserRos({ LD_LIBRARY_PATH: folder })?.distro;
+    if (other !== install.distro)
+      findings.push(
+        fault(
+          `LD_LIBRARY_PATH mixes ${install.distro} with ${other ?? 'another distro'} (${folder}).`,
+          'Keep one distro on it.',
+        ),
+      );
+  }
+  const { ROS_DISTRO: named } = environment;
+  if (named && named !== install.distro)
+    findings.push(
+      fault(
+        `ROS_DISTRO is ${named}, but the ROS in use is ${install.distro}.`,
+        `Put ${named}'s lib folder first on LD_LIBRARY_PATH, or correct the variable.`,
+      ),
+    );
+  return findings;
+}
+
+export function discoveryRange(install: RosInstall, environment: NodeJS.ProcessEnv): string {
+  const effective = { ...environment, ...rosEnvironment(install, environment) };
+  return effective.ROS_LOCALHOST_ONLY === '1' ? 'LOCALHOST' : effective.ROS_AUTOMATIC_DISCOVERY_RANGE || 'SUBNET';
+}
+
+/** What would keep the plugin from starting. */
+export function startFaults(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
+  const addon = findAddon(install.distro) === undefined ? [missingAddon(install)] : [];
+  return [...addon, ...environmentFaults(install, environment)].map(faultFromError);
+}
+
+/** What can be told without starting ROS. */
+export function examineEnvironment(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
+  const findings = examinePath(install, environment);
+  for (const variable of PROFILE_VARIABLES) {
+    const file = environment[variable];
+    if (file && !existsSync(file))
+      findings.push(
+        fault(
+          `${variable} names ${file}, which does not exist.`,
+          'Correct the path; Fast DDS goes on without the profile.',
+        ),
+      );
+  }
+  const range = discoveryRange(install, environment);
+  const remedy =
+    'For nodes on other computers, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET, and unset ROS_LOCALHOST_ONLY.';
+  if (range === 'LOCALHOST') findings.push(note('Discovery is limited to this host.', remedy));
+  if (range === 'OFF')
+    findings.push(fault('Discovery is off.', 'Set ROS_AUTOMATIC_DISCOVERY_RANGE to LOCALHOST or SUBNET.'));
+  return findings;
+}

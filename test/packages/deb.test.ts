@@ -1,0 +1,146 @@
+import { execFile } from 'node:child_process';
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, vi } from 'vitest';
+import { Agent, ROOT } from '../support/Agent.ts';
+import { LATCHED } from '../support/Peer.ts';
+import { ros, test } from '../support/world.ts';
+
+vi.setConfig({ testTimeout: 900_000 });
+
+const NAME = 'rocos-agent-plugin-ros2';
+const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const NOBODY = 65_534;
+
+const run = async (command, ...args) =>
+  (await promisify(execFile)(command, args, { cwd: ROOT, maxBuffer: 2 ** 28 })).stdout.trim();
+const build = (...args) => run('node', 'scripts/build-deb.js', ...args);
+const field = (deb, name) => run('dpkg-deb', '--field', deb, name);
+
+let built;
+const defaultPackage = () => (built ??= build());
+
+test('the default package bridges a custom type, unpacked, as an unprivileged user with only LD_LIBRARY_PATH', async ({
+  world,
+}) => {
+  const deb = await defaultPackage();
+  expect(basename(deb)).toBe(`${NAME}-${ros.distro}_${version}_amd64.deb`);
+  await run('dpkg-deb', '--extract', deb, join(world.folder, 'root'));
+  // The cache is in a home folder that another user cannot enter.
+  cpSync(ros.prefix, join(world.folder, 'ros'), { recursive: true, verbatimSymlinks: true });
+  cpSync(ros.workspace, join(world.folder, 'workspace'), { recursive: true });
+  chmodSync(world.folder, 0o755);
+  const path = world.env.LD_LIBRARY_PATH.replace(ros.workspace, join(world.folder, 'workspace')).replaceAll(
+    ros.prefix,
+    join(world.folder, 'ros'),
+  );
+  const user = process.getuid() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
+  const executable = join(world.folder, 'root/opt/rocos-agent/bin', NAME);
+  const agent = world.adopt(new Agent({ ...world.isolation, LD_LIBRARY_PATH: path }, [], { executable, ...user }));
+  const peer = await world.peer();
+  await (await peer.advertise('/wheel', 'bridge_test_msgs/Wheel', { qos: LATCHED })).publish({ speed: 2.5 });
+  await peer.listen('/wheel_goal', 'bridge_test_msgs/Wheel', { qos: LATCHED });
+  expect((await (await agent.subscribe('/wheel')).take())[0].payload).toEqual({ side: 1, speed: 2.5, label: 'front' });
+  await agent.publish(
+    '/wheel_goal',
+    'bridge_test_msgs/Wheel',
+    { speed: 1 },
+    { qos: { durability: 'transient_local' } },
+  );
+  expect(await peer.received('/wheel_goal')).toEqual([{ side: 1, speed: 1, label: 'front' }]);
+  expect(readFileSync(`/proc/${agent.process.pid}/cmdline`, 'utf8')).toContain(
+    `/root/opt/rocos-agent/lib/${NAME}/runtime/node`,
+  );
+  expect(await agent.end()).toBe(0);
+});
+
+test('lintian finds no error', async () => {
+  expect(
+    await run('lintian', '--allow-root', '--fail-on', 'error', '--tag-display-limit', '1', await defaultPackage()),
+  ).not.toMatch(/^E:/m);
+});
+
+test('edited settings survive an upgrade, and the unit is not enabled', async ({ world }) => {
+  const [deb, root, tree] = [await defaultPackage(), join(world.folder, 'root'), join(world.folder, 'tree')];
+  mkdirSync(join(root, 'var/lib/dpkg'), { recursive: true });
+  const options = [
+    `--root=${root}`,
+    '--log=/dev/null',
+    '--force-depends',
+    '--force-not-root',
+    '--force-bad-path',
+    '--force-script-chrootless',
+  ];
+  await run('dpkg', ...options, '--install', deb);
+  const settings = join(root, 'etc', NAME, 'agent-settings.json');
+  writeFileSync(settings, '{"components": []}');
+
+  await run('dpkg-deb', '--raw-extract', deb, tree);
+  const control = join(tree, 'DEBIAN/control');
+  writeFileSync(control, readFileSync(control, 'utf8').replace(/^Version: .*/m, '$&+1'));
+  await run('dpkg-deb', '-Znone', '--build', tree, join(world.folder, 'next.deb'));
+  await run('dpkg', ...options, '--install', join(world.folder, 'next.deb'));
+  expect(await run('dpkg-query', `--root=${root}`, '--show')).toContain(`${version}+1`);
+  expect(readFileSync(settings, 'utf8')).toBe('{"components": []}');
+  expect(existsSync(join(root, 'etc/systemd/system/multi-user.target.wants'))).toBe(false);
+});
+
+test.for([
+  ['humble', 'amd64', 'X86-64', '2.34'],
+  ['humble', 'arm64', 'AArch64', '2.34'],
+  ['jazzy', 'arm64', 'AArch64', '2.38'],
+  ['kilted', 'amd64', 'X86-64', '2.38'],
+  ['kilted', 'arm64', 'AArch64', '2.38'],
+])('the prebuilt package for %s on %s has the right contents', async ([distro, arch, machine, glibc], { world }) => {
+  const deb = await build('--distro', distro, '--arch', arch, '--prebuilt');
+  expect(basename(deb)).toBe(`${NAME}-${distro}_${version}_${arch}.deb`);
+  const depends = (await field(deb, 'Depends')).split(', ');
+  expect(depends).toEqual(
+    expect.arrayContaining([
+      `libc6 (>= ${glibc})`,
+      `ros-${distro}-rcl`,
+      `ros-${distro}-rcl-action`,
+      `ros-${distro}-rcl-lifecycle`,
+    ]),
+  );
+  expect(depends.join()).not.toMatch(/node|npm|python|g\+\+/);
+  expect(await field(deb, 'Conflicts')).toContain(`${NAME}-iron`);
+
+  await run('dpkg-deb', '--extract', deb, world.folder);
+  const paths = [
+    `opt/rocos-agent/bin/${NAME}`,
+    `usr/share/man/man1/${NAME}.1.gz`,
+    `lib/systemd/system/${NAME}.service`,
+    `etc/${NAME}/fastdds-udp-only.xml`,
+  ];
+  expect(
+    paths.filter((path) => !existsSync(join(world.folder, path)) && !existsSync(join(world.folder, 'usr', path))),
+  ).toEqual([]);
+  const binaries = (
+    await run(
+      'find',
+      world.folder,
+      '-type',
+      'f',
+      '(',
+      '-name',
+      'node',
+      '-o',
+      '-name',
+      '*.node',
+      '-o',
+      '-name',
+      '*.so*',
+      ')',
+      '-size',
+      '+200k',
+    )
+  ).split('\n');
+  expect(binaries.map((path) => basename(path))).toEqual(expect.arrayContaining(['node', `rclnodejs-${distro}.node`]));
+  for (const binary of binaries) expect(await run('readelf', '--file-header', binary), binary).toContain(machine);
+});
+
+test('a distro with no prebuilt addon says where to build it', async () => {
+  await expect(build('--distro', 'foxy', '--arch', 'arm64')).rejects.toThrow('that has foxy installed');
+});
