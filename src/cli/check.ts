@@ -1,38 +1,16 @@
-import { dirname, resolve } from 'node:path';
-import { planAgent } from '../agent/agentPlan.js';
 import { messageOf } from '../protocol/errors.js';
-import { readTextFile } from '../settings/readTextFile.js';
-import { COMPONENT_KINDS } from './componentKinds.js';
+import { readPluginSettings } from '../settings/pluginSettings.js';
+import { type Checked, checkFile } from './checkFormats.js';
 import { UsageError } from './flags.js';
 import { leafRows } from './leafRows.js';
 import { printable, printJson, report } from './print.js';
-import { forPeople } from './withPlugin.js';
-
-interface Checked {
-  format: string;
-  config: unknown;
-  warnings: string[];
-  /** Entries that would be disabled. */
-  errors: string[];
-}
-
-function checkAgentSettings(text: string, folder: string): Checked {
-  const { plugins, othersByKey, warnings } = planAgent(text, folder, COMPONENT_KINDS);
-  const components = [
-    ...plugins.map((settings): unknown => ({ id: 'plugin', settings })),
-    ...[...othersByKey.values()].map(({ id, shown }): unknown => ({ id, settings: shown })),
-  ];
-  return { format: 'agent-settings', config: { components }, warnings, errors: [] };
-}
-
-function checkFile(path: string): Checked {
-  return readTextFile(path, (text): Checked => checkAgentSettings(text, dirname(resolve(path))));
-}
+import { forPeople, settingsOf } from './withPlugin.js';
 
 export const command = forPeople({
   usage: 'check FILE',
   about: `
-Checks an agent-settings.json without starting ROS, and prints it as it is understood, with the defaults filled in.
+Checks an agent-settings.json, a streams config or a republisher config without starting ROS, and prints it as it is
+understood. Types and fields are checked too, if their definitions are on this computer.
 The exit code is 1 if anything in it is wrong.`,
   example: 'check agent-settings.json',
   words: ['[FILE]'],
@@ -41,7 +19,7 @@ The exit code is 1 if anything in it is wrong.`,
     if (file === undefined) throw new UsageError('FILE is missing.');
     let checked: Checked;
     try {
-      checked = checkFile(file);
+      checked = checkFile(file, flags.words.length > 0 ? settingsOf(flags) : readPluginSettings({}, []));
     } catch (error) {
       if (flags.has('json')) printJson({ errors: [messageOf(error)] });
       throw error;

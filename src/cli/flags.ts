@@ -12,13 +12,18 @@ export interface FlagNames {
   switches?: string[];
   /** The names of the words that follow the command. One in brackets is optional, and one with dots may repeat. */
   words?: string[];
+  /** Whether `--ros-args` may follow, as a launch file adds it. */
+  takesRosArguments?: boolean;
 }
 
 export class Flags {
   readonly words: string[];
+  readonly rosArguments: string[];
   readonly #parsed: Record<string, unknown>;
 
-  constructor(args: string[], { values = [], switches = [], words = [] }: FlagNames) {
+  constructor(all: string[], { values = [], switches = [], words = [], takesRosArguments }: FlagNames) {
+    const args = [...all];
+    this.rosArguments = takesRosArguments && args.includes('--ros-args') ? args.splice(args.indexOf('--ros-args')) : [];
     const known = [...values, ...switches, 'help'].map((name): string => `--${name}`);
     const end = args.includes('--') ? args.indexOf('--') : args.length;
     for (const arg of args.slice(0, end)) {

@@ -7,10 +7,9 @@ const VALUE_WIDTH = 100;
 export function leafRows(value: unknown, path = ''): string[][] {
   let children: [string, unknown][] = [];
   if (isRecord(value))
-    children = Object.entries(value).map(([key, child]): [string, unknown] => [
-      path === '' ? key : `${path}.${key}`,
-      child,
-    ]);
+    children = Object.entries(value)
+      .filter(([, child]): boolean => child !== undefined)
+      .map(([key, child]): [string, unknown] => [path === '' ? key : `${path}.${key}`, child]);
   else if (isList(value) && value.some(isRecord))
     children = value.map((child, index): [string, unknown] => [`${path}[${index}]`, child]);
   if (children.length === 0) return [[path, shorten(stringifyExactJson(value), VALUE_WIDTH)]];

@@ -3,15 +3,17 @@ import { forPeople, settingsOf, withPlugin } from './withPlugin.js';
 
 export const command = forPeople({
   usage: 'list',
-  about: 'Lists the topics that have a publisher, and the services and actions that have a server.',
+  about:
+    'Lists the topics that have a publisher, the configured streams, and the services and actions that have a server.',
   example: 'list --settings agent-settings.json',
   run: (flags): Promise<number> =>
     withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
-      const [{ topics }, { services }] = await Promise.all([
+      const [{ topics }, { services }, { streams }] = await Promise.all([
         plugin.request('topics/list'),
         plugin.request('services/list'),
+        plugin.request('streams/list'),
       ]);
-      report(flags, { topics, services }, (): string[][] => [
+      report(flags, { topics, services, streams }, (): string[][] => [
         ['NAME', 'KIND', 'TYPE', 'PUBLISHERS'],
         ...topics.map(({ topic, type, publishers, problem }): string[] => {
           const described = publishers.map(
@@ -19,6 +21,12 @@ export const command = forPeople({
           );
           return [topic, 'topic', type, described.join(', ') + (problem === undefined ? '' : ` PROBLEM: ${problem}`)];
         }),
+        ...streams.map(({ uri, type, problem }): string[] => [
+          uri,
+          'stream',
+          type,
+          problem === undefined ? '' : `PROBLEM: ${problem}`,
+        ]),
         ...services.map(({ service, kind, type }): string[] => [service, kind, type]),
       ]);
       if (topics.length + services.length === 0)

@@ -17,6 +17,7 @@ const COMMANDS = {
   doctor: (): Loaded => import('./doctor.js'),
   check: (): Loaded => import('./check.js'),
   agent: (): Loaded => import('./agent.js'),
+  republish: (): Loaded => import('./republish.js'),
   demo: (): Loaded => import('./demo.js'),
   setup: (): Loaded => import('./setup.js'),
 };

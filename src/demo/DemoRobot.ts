@@ -21,7 +21,7 @@ export function demoSettings(settings: PluginSettings, { distro }: RosInstall): 
     // Distros before Iron know only this one.
     ...(['foxy', 'galactic', 'humble'].includes(distro) && { ROS_LOCALHOST_ONLY: '1' }),
   };
-  return { ...settings, envVariables };
+  return { adapterConfigFile: join(INSTALL_ROOT, 'examples', 'demo-streams.json'), ...settings, envVariables };
 }
 
 /** The simulated robot's process. It ends when its input does, so it cannot be left behind. */

@@ -24,7 +24,7 @@ export async function tour(plugin: PluginClient, asJson: boolean): Promise<void>
     const uri = plugin.uri(topic);
     show('→', 'subscribe', { uri }, uri);
     for await (const message of await plugin.subscribe(uri, { signal: AbortSignal.timeout(PATIENCE_MS) })) {
-      show('←', `message from ${message.meta['ros.node'] ?? ''}`, message.payload);
+      show('←', message.meta['stream.type'] ?? `message from ${message.meta['ros.node'] ?? ''}`, message.payload);
       if (isLast(message)) return;
     }
   };
@@ -42,6 +42,10 @@ export async function tour(plugin: PluginClient, asJson: boolean): Promise<void>
   await read('/scan?fields=ranges[0],ranges[90],ranges[180]');
   await read('/map?fields=info.width,info.height,info.resolution');
   await read('/camera/image?fields=width,height,encoding,data');
+
+  say('\nTyped streams give a dashboard what it wants');
+  for (const { stream } of (await plugin.request('streams/list')).streams.slice(0, 2))
+    await read(`/@streams/${encodeURIComponent(stream)}`);
 
   say('\nIt publishes a command, and the robot moves');
   const command = { uri: plugin.uri('/cmd_vel'), payload: { linear: { x: 0.5 } }, deadman: 1500 };

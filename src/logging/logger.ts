@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module';
 import { isatty } from 'node:tty';
 import { type Logger, pino } from 'pino';
 import { MIB } from '../protocol/limits.js';
+import { loadLate } from '../protocol/loadLate.js';
 import { Output } from './Output.js';
 
 export type { Logger };
@@ -15,8 +15,7 @@ export function setLogLevel(log: Logger, logLevel: number): void {
 }
 
 function prettyFormat(): (line: string) => string {
-  // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- required late, since only a terminal needs it
-  const pretty = createRequire(import.meta.url)('pino-pretty') as typeof import('pino-pretty');
+  const pretty = loadLate<typeof import('pino-pretty')>('pino-pretty', import.meta.url);
   return pretty.prettyFactory({ ignore: 'pid', translateTime: 'SYS:HH:MM:ss', singleLine: true });
 }
 

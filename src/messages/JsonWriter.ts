@@ -1,5 +1,6 @@
 import { ByteWriter } from '../protocol/ByteWriter.js';
-import { floatJson } from '../protocol/exactJson.js';
+import { floatJson, stringifyExactJson } from '../protocol/exactJson.js';
+import { isList, isRecord } from '../protocol/values.js';
 import type { CdrReader } from './CdrReader.js';
 import { printFloat32s } from './printFloat32s.js';
 
@@ -9,6 +10,27 @@ const BASE64_CHUNK_BYTES = 48 * 1024;
 
 /** Prints the JSON form of ROS values straight into bytes. */
 export class JsonWriter extends ByteWriter {
+  /** Starts afresh, and prints a value whose Buffers may be large: they never become strings. */
+  print(value: unknown): Buffer {
+    this.length = 0;
+    this.#value(value);
+    return this.view();
+  }
+
+  #value(value: unknown): void {
+    if (Buffer.isBuffer(value)) this.base64(value, 0, value.length);
+    else if (isList(value) || isRecord(value)) {
+      const isArray = isList(value);
+      this.ascii(isArray ? '[' : '{');
+      Object.entries(value).forEach(([key, member], index): void => {
+        if (index > 0) this.ascii(',');
+        if (!isArray) this.text(`${JSON.stringify(key)}:`);
+        this.#value(member);
+      });
+      this.ascii(isArray ? ']' : '}');
+    } else this.text(stringifyExactJson(value));
+  }
+
   bool(value: boolean): void {
     this.ascii(value ? 'true' : 'false');
   }

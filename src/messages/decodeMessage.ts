@@ -1,8 +1,8 @@
 import type { CdrReader } from './CdrReader.js';
 import { isBytes, type Literal, type MessageType, type Shape } from './definitions.js';
 
-/** A 64-bit integer is a bigint, and a byte array is a view of the CDR. */
-export type Value = Literal | Buffer | Value[] | MessageValue;
+/** A 64-bit integer is a bigint, and an array of bytes or `int8` is a view of the CDR. */
+export type Value = Literal | Buffer | Int8Array | Value[] | MessageValue;
 
 export interface MessageValue {
   [field: string]: Value | undefined;
@@ -17,6 +17,8 @@ function decodeField(reader: CdrReader, shape: Shape): Value {
   if (!array) return decodeElement(reader, type);
   const count = array.fixed ? array.length : reader.count(array.length);
   if (isBytes(shape)) return reader.bytes.subarray(reader.advance(1, count), reader.position);
+  if (type === 'int8')
+    return new Int8Array(reader.bytes.buffer, reader.bytes.byteOffset + reader.advance(1, count), count);
   const items: Value[] = [];
   for (let index = 0; index < count; index++) items.push(decodeElement(reader, type));
   return items;

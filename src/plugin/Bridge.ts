@@ -2,14 +2,18 @@ import { Calls } from '../calls/Calls.js';
 import { Parameters } from '../calls/Parameters.js';
 import { findRos, NO_ROS, type RosInstall } from '../environment/findRos.js';
 import type { Logger } from '../logging/logger.js';
-import { messageOf } from '../protocol/errors.js';
+import { invalidParams, messageOf } from '../protocol/errors.js';
+import { loadLate } from '../protocol/loadLate.js';
 import { legalNodeName } from '../protocol/rosNames.js';
 import { Uris } from '../protocol/Uris.js';
 import { Publishers } from '../publishing/Publishers.js';
+import type { Republisher } from '../republisher/Republisher.js';
 import { Guard } from '../ros/Guard.js';
 import { RosNode } from '../ros/RosNode.js';
 import type { Wake } from '../ros/WaitSet.js';
 import { namespaceOf, type PluginSettings } from '../settings/pluginSettings.js';
+import { readTextFile } from '../settings/readTextFile.js';
+import type { Streams } from '../streams/Streams.js';
 import { TopicFeeds } from '../topics/TopicFeeds.js';
 import { TopicList } from '../topics/TopicList.js';
 import { TopicSubscriptions } from '../topics/TopicSubscriptions.js';
@@ -26,6 +30,9 @@ export class Bridge {
   readonly calls: Calls;
   readonly parameters: Parameters;
   readonly polls = { count: 0, errors: 0 };
+  /** Undefined until streams are configured or asked for. */
+  loadedStreams: Streams | undefined;
+  republisher: Republisher | undefined;
   readonly #closing = new AbortController();
   #pollTimer: NodeJS.Timeout | undefined;
 
@@ -53,9 +60,47 @@ export class Bridge {
       !settings.disableTransientLocalEcho,
     );
     this.publishers = new Publishers(this.ros, settings, log);
+    // A subscription that waits for this topic must have its reader before the first message is written.
+    this.publishers.on('opened', (topic): void => this.feeds.updateTopic(topic));
     this.calls = new Calls(this.ros);
     this.parameters = new Parameters(this.ros, this.calls);
     log.info(`Node ${this.ros.fullName} is up on ROS 2 ${install.distro} (${install.prefix}) with ${this.ros.rmw}.`);
+  }
+
+  get streams(): Streams {
+    return (this.loadedStreams ??= new (loadLate<typeof import('../streams/Streams.js')>(
+      '../streams/Streams.js',
+      import.meta.url,
+    ).Streams)(this));
+  }
+
+  /** Applies the configs that the settings name, and returns their warnings. Throws if one cannot be read at all. */
+  loadConfigs(): string[] {
+    const { ros2_adapter_configuration: inline, adapterConfigFile: file, republisherConfigFile } = this.settings;
+    const warnings: string[] = [];
+    const load = (key: string, read: () => string[]): void => {
+      try {
+        warnings.push(...read());
+      } catch (error) {
+        throw invalidParams(key, messageOf(error));
+      }
+    };
+    if (inline !== undefined) load('ros2_adapter_configuration', (): string[] => this.streams.configure(inline));
+    else if (file !== undefined)
+      load('adapterConfigFile', (): string[] => readTextFile(file, (text): string[] => this.streams.configure(text)));
+    if (republisherConfigFile !== undefined)
+      load('republisherConfigFile', (): string[] => this.loadRepublisher(republisherConfigFile));
+    return warnings;
+  }
+
+  /** Returns its warnings. It starts with `run`. */
+  loadRepublisher(file: string, remappings?: ReadonlyMap<string, string>): string[] {
+    const loaded = loadLate<typeof import('../republisher/Republisher.js')>(
+      '../republisher/Republisher.js',
+      import.meta.url,
+    );
+    this.republisher = new loaded.Republisher(this, file, remappings);
+    return this.republisher.warnings;
   }
 
   /** Resolves after first discovery, unless the bridge is closed first. */
@@ -67,8 +112,9 @@ export class Bridge {
     });
   }
 
-  /** Reads the graph now and then every `pollingPeriod`. */
-  startPolling(afterPoll: () => void): void {
+  /** For after discovery: starts the republisher, and reads the graph now and every `pollingPeriod`. */
+  run(afterPoll: () => void): void {
+    this.republisher?.start();
     const poll = (): void => {
       this.polls.count++;
       try {
@@ -86,6 +132,7 @@ export class Bridge {
 
   /** Leaves the robot safe: held messages written, deadman stops sent, goals cancelled. */
   async finish(hurry: AbortSignal): Promise<void> {
+    this.republisher?.stop();
     await Promise.all([this.calls.cancelGoals(), this.publishers.finish(hurry)]);
   }
 

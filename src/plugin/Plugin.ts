@@ -77,6 +77,7 @@ export class Plugin {
     this.#server.limitRequestBytes(settings.maxRequestBytes);
     const bridge = new Bridge(settings, this.#log, this.#outbox.gather);
     this.#running = { bridge, router: new Router(bridge, this.#server, this.#outbox) };
+    warnings.push(...bridge.loadConfigs());
     for (const warning of warnings) this.#log.warn(warning);
     return {
       protocolVersion: PROTOCOL_VERSION,

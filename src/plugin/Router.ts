@@ -29,7 +29,7 @@ export class Router {
       this.#waiting = undefined;
       for (const [method, request] of waiting) dispatch(this.#handlers, method, request);
       server.holdInput(false);
-      bridge.startPolling((): void => outbox.sendLate(this.#announceTopics));
+      bridge.run((): void => outbox.sendLate(this.#announceTopics));
     });
   }
 

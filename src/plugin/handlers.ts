@@ -1,9 +1,12 @@
 import { describeType } from '../messages/describeType.js';
+import type { StartSubscription } from '../protocol/Channel.js';
 import { checkParams } from '../protocol/checkParams.js';
+import { invalidParams, messageOf } from '../protocol/errors.js';
 import type { Method, Params } from '../protocol/params.js';
-import { parseQuery } from '../protocol/query.js';
+import { parseQuery, type Query } from '../protocol/query.js';
 import type { Results } from '../protocol/results.js';
 import { checkRosName } from '../protocol/rosNames.js';
+import { streamOf } from '../protocol/Uris.js';
 import type { Outbox } from '../rpc/Outbox.js';
 import type { Request } from '../rpc/Request.js';
 import type { Server } from '../rpc/Server.js';
@@ -30,6 +33,12 @@ export function needsGraph(method: BridgeMethod): boolean {
 export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): Handlers {
   const { ros, uris, topicList, publishers, calls, parameters, log } = bridge;
   const subscriptions = new Subscriptions(outbox);
+  const prepareTopic = (topic: string, query: Query): StartSubscription => {
+    if (query.format) return bridge.streams.prepareJpegTopic(topic, query);
+    if (query.width ?? query.quality)
+      query.warnings.push('width and quality are ignored on a topic without format=jpeg.');
+    return bridge.topicSubscriptions.prepare(topic, query);
+  };
   return {
     'topics/list': (): Results['topics/list'] => {
       topicList.refresh();
@@ -39,11 +48,10 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
     subscribe: ({ uri }, request): undefined => {
       const { path, query: text } = uris.split(uri);
       const query = parseQuery(text);
-      subscriptions.open(
-        uris.of(path),
-        bridge.topicSubscriptions.prepare(checkRosName(path, 'uri'), query),
-        request.reply,
-      );
+      const stream = streamOf(path);
+      if (stream !== undefined)
+        subscriptions.open(uris.ofStream(stream), bridge.streams.prepare(stream, query), request.reply);
+      else subscriptions.open(uris.of(path), prepareTopic(checkRosName(path, 'uri'), query), request.reply);
       for (const warning of query.warnings) log.warn(warning);
     },
     unsubscribe: ({ subscription }): null => subscriptions.close(subscription),
@@ -75,6 +83,20 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       parameters.get(node, names, signal),
     'parameters/set': ({ node, values }, { signal }): Promise<Results['parameters/set']> =>
       parameters.set(node, values, signal),
+    'streams/configure': ({ config }): Results['streams/configure'] => {
+      try {
+        const warnings = bridge.streams.configure(config);
+        for (const warning of warnings) log.warn(warning);
+        return { warnings };
+      } catch (error) {
+        throw invalidParams('config', `${messageOf(error)}. The previous config runs on.`);
+      }
+    },
+    'streams/list': (): Results['streams/list'] => ({ streams: bridge.loadedStreams?.list() ?? [] }),
+    'streams/control': (params, { signal }): Promise<Results['streams/control']> =>
+      bridge.streams.controls.control(params, signal),
+    'streams/command': (params, { signal }): Promise<Results['streams/command']> =>
+      bridge.streams.controls.command(params, signal),
     'graph/check': (): Results['graph/check'] => checkGraph(ros),
     status: (): Results['status'] => statusOf(bridge, outbox.queuedBytes, server.failedNotifications),
   };

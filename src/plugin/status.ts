@@ -3,7 +3,7 @@ import { shortTypeName } from '../protocol/rosNames.js';
 import type { Bridge } from './Bridge.js';
 
 export function statusOf(
-  { feeds, publishers, calls, uris }: Bridge,
+  { feeds, publishers, calls, uris, loadedStreams }: Bridge,
   queuedBytes: number,
   failedNotifications: number,
 ): Status {
@@ -30,6 +30,7 @@ export function statusOf(
       published,
       held: heldCount,
     })),
+    streams: loadedStreams?.status() ?? [],
     callsInFlight: calls.inFlightCount,
     clients: calls.clientCount,
     failedNotifications,

@@ -45,6 +45,8 @@ export interface Channel {
   holds(latchKey: string): boolean;
   /** Tells the agent, with the next message, of those that never reached the plugin. */
   reportLost(count: number): void;
+  /** Tells it, in the same way, of one that was discarded for lack of room. */
+  countDrop(): void;
   reportProblem(problem: string): void;
   /** Discards whatever waits. */
   close(): void;

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Ajv, ErrorObject, SchemaObject, ValidateFunction } from 'ajv';
 import { invalidParams, type RpcError } from './errors.js';
+import { loadLate } from './loadLate.js';
 import { suggest } from './suggest.js';
 import { describeValue, isList, isRecord, shorten } from './values.js';
 
@@ -10,21 +10,17 @@ export const AJV_OPTIONS = { verbose: true, meta: false, validateSchema: false, 
 /** The plugin's own schemas, by their JSON text, compiled by the build: loading ajv would take a sixth of start-up. */
 export const PRECOMPILED_FILE = fileURLToPath(new URL('precompiled.cjs', import.meta.url));
 
-const require = createRequire(import.meta.url);
 let sharedAjv: Ajv | undefined;
 
-/* eslint-disable @typescript-eslint/no-unsafe-type-assertion -- modules that are required late */
 function compile<Value>(schema: SchemaObject): ValidateFunction<Value> {
-  const precompiled = (existsSync(PRECOMPILED_FILE) ? require(PRECOMPILED_FILE) : {}) as Record<
-    string,
-    ValidateFunction<Value>
-  >;
+  const precompiled = existsSync(PRECOMPILED_FILE)
+    ? loadLate<Record<string, ValidateFunction<Value>>>(PRECOMPILED_FILE, import.meta.url)
+    : {};
   return (
     precompiled[JSON.stringify(schema)] ??
-    (sharedAjv ??= new (require('ajv') as typeof import('ajv')).Ajv(AJV_OPTIONS)).compile<Value>(schema)
+    (sharedAjv ??= new (loadLate<typeof import('ajv')>('ajv', import.meta.url).Ajv)(AJV_OPTIONS)).compile<Value>(schema)
   );
 }
-/* eslint-enable @typescript-eslint/no-unsafe-type-assertion */
 
 function joinPath(root: string, pointer: string, last?: unknown): string {
   const steps = pointer.split('/').slice(1);

@@ -9,6 +9,18 @@ export interface SplitUri {
   query: string | undefined;
 }
 
+const STREAMS = '/@streams/';
+
+/** The stream that a URI's path names, if it is a stream's. */
+export function streamOf(path: string): string | undefined {
+  const encoded = /^\/(?:@|%40)streams\/(.*)$/s.exec(path)?.[1];
+  try {
+    return encoded === undefined ? undefined : decodeURIComponent(encoded);
+  } catch {
+    throw invalidParams('uri', `${quote(path)} is not percent-encoded properly. Write "%" as "%25".`);
+  }
+}
+
 /** Maps between ROS names and the URIs of one plugin. */
 export class Uris {
   readonly #prefix: string;
@@ -19,6 +31,10 @@ export class Uris {
 
   of(rosName: string): string {
     return this.#prefix + rosName;
+  }
+
+  ofStream(stream: string): string {
+    return this.#prefix + STREAMS + encodeURIComponent(stream.toWellFormed());
   }
 
   split(uri: string): SplitUri {

@@ -5,7 +5,7 @@ const text = { type: 'string' } as const;
 const milliseconds = { type: 'number', exclusiveMinimum: 0, maximum: LIMITS.milliseconds } as const;
 const none = { type: 'object' } as const;
 
-interface ClosedObject<Properties, Required> {
+export interface ClosedObject<Properties, Required> {
   type: 'object';
   properties: Properties;
   required: Required;
@@ -13,7 +13,7 @@ interface ClosedObject<Properties, Required> {
 }
 
 /** Closed, because a misspelt `deadman` or `timeout` must not pass unnoticed. */
-function only<const Properties, const Required extends readonly (keyof Properties)[]>(
+export function only<const Properties, const Required extends readonly (keyof Properties)[]>(
   properties: Properties,
   required: Required,
 ): ClosedObject<Properties, Required> {
@@ -27,6 +27,32 @@ const qos = only(
     depth: { type: 'integer', minimum: 1, maximum: LIMITS.depth },
   },
   [],
+);
+
+const number = { type: 'number' } as const;
+const flag = { type: 'boolean' } as const;
+const vector = only({ x: number, y: number, z: number }, []);
+const quaternion = only({ x: number, y: number, z: number, w: number }, []);
+const bits = { type: 'array', items: only({ key: text, value: flag }, ['value']) } as const;
+
+const control = only(
+  {
+    stream: text,
+    timestamp: {},
+    bitset: {
+      ...only({ bits, keys: { type: 'array', items: text }, values: { type: 'array', items: flag } }, []),
+      type: ['object', 'boolean'],
+    },
+    // Any number, also an integer beyond 2^53.
+    numeric: {},
+    twist: only({ linear: vector, angular: vector }, []),
+    joy: only({ axes: { type: 'array' }, buttons: { type: 'array' } }, []),
+    point: vector,
+    pose: only({ translation: vector, rotation: quaternion, position: vector, orientation: quaternion }, []),
+    cancel: {},
+    deadman: milliseconds,
+  },
+  ['stream'],
 );
 
 /** The params of every method. */
@@ -51,6 +77,10 @@ export const PARAMS_SCHEMAS = {
   'parameters/list': only({ node: text }, ['node']),
   'parameters/get': only({ node: text, names: { type: 'array', items: text } }, ['node', 'names']),
   'parameters/set': only({ node: text, values: { type: 'object' } }, ['node', 'values']),
+  'streams/configure': only({ config: { type: ['object', 'string'] } }, ['config']),
+  'streams/list': none,
+  'streams/control': control,
+  'streams/command': only({ command: text, text }, ['command']),
   'graph/check': none,
   status: none,
   shutdown: none,

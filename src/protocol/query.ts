@@ -8,10 +8,14 @@ export interface Query {
   intervalMs: number;
   fields: string[] | undefined;
   depth: number | undefined;
+  format: 'jpeg' | 'video' | undefined;
+  width: number | undefined;
+  quality: number | undefined;
   warnings: string[];
 }
 
-const PARAMETERS = ['int', 'fields', 'depth'];
+const PARAMETERS = ['int', 'fields', 'depth', 'format', 'width', 'quality'];
+const MAX_WIDTH = 65_500;
 const MS_BY_UNIT: Record<string, number> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
 /** Reads `100ms`, `1.5s`, `1m30s`, or a bare number of milliseconds. */
@@ -53,6 +57,11 @@ function fieldList(text: string | null): string[] | undefined {
   return fields;
 }
 
+function format(text: string | null): Query['format'] {
+  if (text === null || text === 'jpeg' || text === 'video') return text ?? undefined;
+  throw invalidParams('uri', `format must be jpeg or video, not ${quote(text)}.`);
+}
+
 export function parseQuery(query = ''): Query {
   const values = new URLSearchParams(query);
   const warnings: string[] = [];
@@ -65,6 +74,9 @@ export function parseQuery(query = ''): Query {
     intervalMs: interval(values.get('int')),
     fields: fieldList(values.get('fields')),
     depth: wholeNumber(values, 'depth', LIMITS.depth),
+    format: format(values.get('format')),
+    width: wholeNumber(values, 'width', MAX_WIDTH),
+    quality: wholeNumber(values, 'quality', 100),
     warnings,
   };
 }

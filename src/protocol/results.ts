@@ -18,6 +18,14 @@ export interface Service {
   type: string;
 }
 
+export interface Stream {
+  uri: string;
+  stream: string;
+  /** `unknown` until its topic's type is. */
+  type: string;
+  problem?: string;
+}
+
 /** A publisher and a reader of one topic that DDS cannot connect. */
 export interface Mismatch {
   topic: string;
@@ -73,6 +81,11 @@ export interface PublisherStatus {
   held: number;
 }
 
+/** One for each subscription to a stream. */
+export interface StreamStatus extends Pick<TopicCounts, 'sent' | 'bytes' | 'dropped'> {
+  stream: string;
+}
+
 export interface Status {
   /** In seconds. */
   uptime: number;
@@ -80,6 +93,7 @@ export interface Status {
   queuedBytes: number;
   topics: TopicStatus[];
   publishers: PublisherStatus[];
+  streams: StreamStatus[];
   callsInFlight: number;
   clients: number;
   /** Notifications that failed. They have no reply, so only this and the log tell of them. */
@@ -107,6 +121,15 @@ export interface Results {
   'parameters/list': { names: string[] };
   'parameters/get': { values: Record<string, unknown> };
   'parameters/set': { results: Record<string, { ok: boolean; reason?: string }> };
+  'streams/configure': { warnings: string[] };
+  'streams/list': { streams: Stream[] };
+  'streams/control': { published: string[]; called: string[]; warnings?: string[] };
+  'streams/command': {
+    success: boolean;
+    responses: { service: string; payload: unknown; error?: string }[];
+    published: string[];
+    errors?: string[];
+  };
   'graph/check': { nodes: string[]; mismatches: Mismatch[] };
   status: Status;
   shutdown: null;

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../logging/logger.js';
 import type { MessageType } from '../messages/definitions.js';
@@ -37,8 +38,8 @@ interface Entry {
 
 const DEFAULT_DEPTH = 10;
 /** A stream of commands reads the graph this often, not with each message. */
-const PLAN_MS = 100;
-const SWEEP_MS = 250;
+const PLAN_MS = 500;
+const SWEEP_MS = 500;
 const CLOSE_POLL_MS = 5;
 /** Kept free for small messages, so that a flood of images cannot get a stop command refused. */
 const SMALL_MESSAGE_BYTES = 1024;
@@ -53,7 +54,7 @@ function qosOf({ overrides, isLatchWanted }: Plan): Qos {
 }
 
 /** The plugin's publishers: created on first use, within the limits, and closed when they have been idle. */
-export class Publishers {
+export class Publishers extends EventEmitter<{ opened: [topic: string] }> {
   /** Messages that have been written, over all topics. */
   published = 0;
   readonly #ros: RosNode;
@@ -61,10 +62,12 @@ export class Publishers {
   readonly #delayMs: number;
   readonly #lifetimeMs: number;
   readonly #entriesByTopic = new Map<string, Entry>();
+  readonly #lasting = new Set<string>();
   #heldBytes = 0;
   #sweep: NodeJS.Timeout | undefined;
 
   constructor(ros: RosNode, settings: { delayNewPubs: number; publisherLifetime: number }, log: Logger) {
+    super();
     this.#ros = ros;
     this.#log = log;
     this.#delayMs = settings.delayNewPubs;
@@ -102,6 +105,17 @@ export class Publishers {
         settle,
       });
     });
+  }
+
+  /** Creates a publisher now that never expires. */
+  keepOpen(topic: string, typeName: string, qos: Partial<Qos>): void {
+    this.#lasting.add(topic);
+    this.#open(topic, this.#plan(topic, typeName, qos));
+  }
+
+  /** The type that `publish` would use. */
+  typeFor(topic: string, typeName: string | undefined): MessageType {
+    return this.#plan(topic, typeName, undefined).type;
   }
 
   /** For when the agent has gone: writes what is held, unless `hurry` is aborted, then each deadman's stop. */
@@ -164,6 +178,7 @@ export class Publishers {
     const entry = { publisher: new TopicPublisher(this.#ros, topic, this.#delayMs, this.#log), plan };
     entry.publisher.open(plan.type, qosOf(plan));
     this.#entriesByTopic.set(topic, entry);
+    this.emit('opened', topic);
     if (this.#lifetimeMs > 0) this.#sweep ??= setInterval((): void => this.#expire(), SWEEP_MS);
     return entry;
   }
@@ -171,7 +186,12 @@ export class Publishers {
   #expire(): void {
     const now = performance.now();
     for (const publisher of this.all())
-      if (!publisher.isBusy && now - publisher.lastActive >= this.#lifetimeMs && !publisher.mustLinger())
+      if (
+        !this.#lasting.has(publisher.topic) &&
+        !publisher.isBusy &&
+        now - publisher.lastActive >= this.#lifetimeMs &&
+        !publisher.mustLinger()
+      )
         this.#remove(publisher);
   }
 

@@ -11,6 +11,9 @@ function unquote(value: string, type: unknown): unknown {
 
 function tidy(value: unknown, schema: unknown, path: string, warnings: string[]): unknown {
   if (!isRecord(schema)) return value;
+  // YAML gives an integer as a bigint, and takes an unquoted name such as 12 for one.
+  if (typeof value === 'bigint' && schema.type !== undefined)
+    return schema.type === 'string' ? value.toString() : Number(value);
   if (typeof value === 'string') return unquote(value, schema.type);
   if (isList(value))
     return value.map((item, index): unknown => tidy(item, schema.items, `${path}[${index}]`, warnings));
@@ -27,6 +30,14 @@ function tidy(value: unknown, schema: unknown, path: string, warnings: string[])
     return [];
   });
   return Object.fromEntries(entries);
+}
+
+/** For formats in which `null`, or a key with no value, counts as absent. */
+export function withoutNulls(value: unknown): unknown {
+  if (isList(value)) return value.map(withoutNulls);
+  if (!isRecord(value)) return value;
+  const present = Object.entries(value).filter(([, member]): boolean => member !== null);
+  return Object.fromEntries(present.map(([key, member]): [string, unknown] => [key, withoutNulls(member)]));
 }
 
 /** Checks what people write by hand: a number or boolean may be in quotes, and an unknown key is only a warning. */

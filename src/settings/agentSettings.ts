@@ -64,6 +64,8 @@ function choosePlugin(components: Component[], name: string | undefined): Compon
 export function pluginSettingsOf(component: Component, folder: string, warnings: string[]): PluginSettings {
   const settings = readPluginSettings(component.settings, warnings);
   if (settings.plugin?.includes('/')) settings.plugin = resolve(folder, settings.plugin);
+  for (const key of ['adapterConfigFile', 'republisherConfigFile'] as const)
+    if (settings[key] !== undefined) settings[key] = resolve(folder, settings[key]);
   return settings;
 }
 

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import type { Node, ParseError } from 'jsonc-parser';
 import { LIMITS } from '../protocol/limits.js';
+import { loadLate } from '../protocol/loadLate.js';
 import { quote } from '../protocol/values.js';
 
 // Strings and comments, or else a character that web pages leave behind and that only looks like a space.
@@ -27,8 +27,7 @@ function toValue(node: Node, text: string, depth: number): unknown {
 
 /** JSON as people paste it: with comments, trailing commas and odd spaces, and perhaps without its outer braces. */
 export function parseLenientJson(pasted: string): unknown {
-  // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- required late, since an agent sends settings ready parsed
-  const jsonc = createRequire(import.meta.url)('jsonc-parser') as typeof import('jsonc-parser');
+  const jsonc = loadLate<typeof import('jsonc-parser')>('jsonc-parser', import.meta.url);
   let text = pasted.replace(ODD_SPACE_OUTSIDE_TEXT, (match, space?: string): string => (space ? ' ' : match));
   const first = jsonc.createScanner(text, true);
   first.scan();

@@ -42,6 +42,9 @@ export const SETTINGS_SCHEMA = {
     blacklistTopics: patterns,
     allowPublish: patterns,
     allowCall: patterns,
+    ros2_adapter_configuration: { type: ['object', 'string'] },
+    adapterConfigFile: { type: 'string', minLength: 1 },
+    republisherConfigFile: { type: 'string', minLength: 1 },
     includeHidden: { type: 'boolean' },
     maxQueuedBytes: { type: 'integer', minimum: 1, description: 'a whole number of bytes, 1 or more' },
     maxRequestBytes: {

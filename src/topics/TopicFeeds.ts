@@ -3,6 +3,7 @@ import type { MessageType } from '../messages/definitions.js';
 import { RpcError } from '../protocol/errors.js';
 import { isForeign } from '../ros/endpoints.js';
 import type { RosNode } from '../ros/RosNode.js';
+import { Decoder } from './Decoder.js';
 import { isNonEmpty, readableType } from './readableType.js';
 import { TopicFeed, type TopicListener } from './TopicFeed.js';
 
@@ -12,6 +13,7 @@ const WATCHED_AT_ONCE = 32;
 
 /** The topics being read: one feed for each, however many listen, and none while nobody does. */
 export class TopicFeeds {
+  readonly decoder: Decoder;
   readonly #ros: RosNode;
   readonly #log: Logger;
   readonly #feedsByTopic = new Map<string, TopicFeed>();
@@ -19,6 +21,7 @@ export class TopicFeeds {
   #watchOrder = this.#feedsByTopic.values();
 
   constructor(ros: RosNode, log: Logger) {
+    this.decoder = new Decoder(ros.converter);
     this.#ros = ros;
     this.#log = log;
   }
@@ -45,6 +48,10 @@ export class TopicFeeds {
     this.#watchTimer ??= setInterval((): void => this.#watch(), WATCH_MS);
     feed.add(listener);
     return (): void => this.#remove(feed, listener);
+  }
+
+  updateTopic(topic: string): void {
+    this.#feedsByTopic.get(topic)?.update();
   }
 
   update(): void {

@@ -1,0 +1,70 @@
+import { PROGRAM } from '../environment/locations.js';
+import { createLogger, setLogLevel } from '../logging/logger.js';
+import { Bridge } from '../plugin/Bridge.js';
+import { ExitCode, onStopSignal } from '../plugin/stopSignals.js';
+import { messageOf } from '../protocol/errors.js';
+import { absoluteName } from '../protocol/rosNames.js';
+import { loadPluginSettings } from '../settings/agentSettings.js';
+import { readPluginSettings } from '../settings/pluginSettings.js';
+import { type Command, UsageError } from './flags.js';
+import { parseRosArguments } from './rosArguments.js';
+import { optimiseSooner } from './tuneV8.js';
+
+const FLUSH_MS = 1000;
+
+export const command: Command = {
+  help: `
+Usage: ${PROGRAM} republish FILE [--settings FILE [--name NAME]]
+       ${PROGRAM} republish --ros-args -p config:=FILE
+
+Runs the key=value republisher by itself, with no agent and no standard input, until SIGINT or SIGTERM.
+After --ros-args it also takes --params-file, and -r to remap a topic, __node or __ns.
+
+Example:
+  ${PROGRAM} republish republisher.yaml
+`,
+  values: ['settings', 'name'],
+  words: ['[FILE]'],
+  takesRosArguments: true,
+  run(flags): undefined {
+    const { config, remappings, ignored } = parseRosArguments(flags.rosArguments);
+    const [settingsFile, log] = [flags.text('settings'), createLogger()];
+    const warnings = ignored.length > 0 ? [`These ROS arguments are ignored: ${ignored.join(' ')}`] : [];
+    const base =
+      settingsFile === undefined
+        ? readPluginSettings({}, [])
+        : loadPluginSettings(settingsFile, flags.text('name'), warnings);
+    const file = flags.words[0] ?? config ?? base.republisherConfigFile;
+    if (file === undefined) throw new UsageError('FILE is missing.');
+    setLogLevel(log, base.logLevel);
+    let bridge: Bridge | undefined;
+    const exit = (code: number): never => {
+      bridge?.close();
+      return process.exit(code);
+    };
+    try {
+      const name = remappings.get('__node') ?? remappings.get('__name') ?? 'republisher';
+      const started = new Bridge({ ...base, name, ROS_NAMESPACE: remappings.get('__ns') ?? base.ROS_NAMESPACE }, log);
+      bridge = started;
+      const resolve = (topic: string): string => absoluteName(topic, started.ros.namespace);
+      warnings.push(
+        ...started.loadRepublisher(
+          file,
+          new Map([...remappings].map(([from, to]): [string, string] => [resolve(from), resolve(to)])),
+        ),
+      );
+      for (const warning of warnings) log.warn(warning);
+      onStopSignal(
+        log,
+        (code): void => void started.finish(AbortSignal.timeout(FLUSH_MS)).finally((): never => exit(code)),
+      );
+      void started.discover().then((): void => {
+        started.run((): void => undefined);
+        optimiseSooner();
+      });
+    } catch (error) {
+      log.fatal(`The republisher cannot start. ${messageOf(error)}`);
+      exit(ExitCode.cannotStart);
+    }
+  },
+};

@@ -1,0 +1,11 @@
+import { createRequire } from 'node:module';
+
+/**
+ * Loads a module when it is first needed, so that a feature that is not used costs no start-up time or memory.
+ * Unlike `import()` it is synchronous, which keeps requests in order. Call it as `loadLate<typeof import('x')>('x', import.meta.url)`.
+ */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
+export function loadLate<Module>(specifier: string, from: string): Module {
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- the caller names the module's own type
+  return createRequire(from)(specifier) as Module;
+}

@@ -1,0 +1,64 @@
+import { Byte, PyMessage, type PyValue, Tuple } from './values.js';
+
+const SHORT_ESCAPES: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\r': '\\r', '\\': '\\\\' };
+
+function hex(code: number, digits: number): string {
+  return code.toString(16).padStart(digits, '0');
+}
+
+/** `repr` of a float: the shortest digits, with an exponent below 1e-4 and from 1e16. */
+export function floatRepr(value: number): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? 'nan' : value > 0 ? 'inf' : '-inf';
+  if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
+  const magnitude = Math.abs(value);
+  if (magnitude < 1e-4 || magnitude >= 1e16) return value.toExponential().replace(/(?<=e[+-])\d$/, '0$&');
+  return Number.isInteger(value) ? `${value}.0` : String(value);
+}
+
+function quoted(text: string, unprintable: RegExp): string {
+  const mark = text.includes("'") && !text.includes('"') ? '"' : "'";
+  const escape = (character: string): string => {
+    const code = character.codePointAt(0) ?? 0;
+    return (
+      SHORT_ESCAPES[character] ??
+      (code < 0x100 ? `\\x${hex(code, 2)}` : code < 0x10000 ? `\\u${hex(code, 4)}` : `\\U${hex(code, 8)}`)
+    );
+  };
+  return mark + text.replace(unprintable, escape).replaceAll(mark, `\\${mark}`) + mark;
+}
+
+export function repr(value: PyValue): string {
+  if (value === null) return 'None';
+  if (typeof value === 'boolean') return value ? 'True' : 'False';
+  if (typeof value === 'bigint') return value.toString();
+  if (typeof value === 'number') return floatRepr(value);
+  if (typeof value === 'string') return quoted(value, /(?! )[\p{C}\p{Z}\\]/gu);
+  if (value instanceof Byte) return repr(Buffer.of(value.code));
+  if (Buffer.isBuffer(value)) return `b${quoted(value.toString('latin1'), /[^ -~]|\\/g)}`;
+  if (Array.isArray(value)) return `[${value.map(repr).join(', ')}]`;
+  if (value instanceof Tuple) return `(${value.items.map(repr).join(', ')}${value.items.length === 1 ? ',' : ''})`;
+  if (value instanceof Map)
+    return `{${[...value].map(([key, item]): string => `${repr(key)}: ${repr(item)}`).join(', ')}}`;
+  const members = value.entries().map(([name, item]): string => `${name}=${repr(item)}`);
+  return `${value.type.name.replaceAll('/', '.')}(${members.join(', ')})`;
+}
+
+export function str(value: PyValue): string {
+  return typeof value === 'string' ? value : repr(value);
+}
+
+/** `python` is `json.dumps` to the byte. `strict` has `null` for NaN and the infinities, and a number for a `byte`. */
+export function dumps(value: PyValue, dialect: 'python' | 'strict'): string {
+  const inner = (item: PyValue): string => dumps(item, dialect);
+  if (value === null || typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  if (typeof value === 'number')
+    return Number.isFinite(value) ? floatRepr(value) : dialect === 'strict' ? 'null' : String(value);
+  if (typeof value === 'string')
+    return JSON.stringify(value).replace(/[^ -~]/g, (unit): string => `\\u${hex(unit.charCodeAt(0), 4)}`);
+  if (value instanceof Byte) return dialect === 'strict' ? String(value.code) : inner(String.fromCharCode(value.code));
+  if (Buffer.isBuffer(value)) return inner(value.toString('latin1'));
+  if (Array.isArray(value) || value instanceof Tuple)
+    return `[${(value instanceof Tuple ? value.items : value).map(inner).join(', ')}]`;
+  const entries = value instanceof PyMessage ? value.entries() : [...value];
+  return `{${entries.map(([key, item]): string => `${inner(key)}: ${inner(item)}`).join(', ')}}`;
+}

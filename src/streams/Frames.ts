@@ -1,0 +1,116 @@
+import type { MessageValue } from '../messages/decodeMessage.js';
+import { asList, asMessage, asText } from '../messages/values.js';
+import type { Sample } from '../topics/Source.js';
+import type { Reporter, StreamInputs } from './StreamInputs.js';
+import { stopAll } from './StreamSource.js';
+import { compose, IDENTITY, invert, normalise, toTransform, type Transform } from './transforms.js';
+
+export interface FrameNode {
+  name: string;
+  /** Its pose in the node above it. */
+  transform: Transform;
+  children: FrameNode[];
+}
+
+interface Edge {
+  parent: string;
+  child: string;
+  transform: Transform;
+  isStatic: boolean;
+}
+
+const MAX_FRAMES = 1000;
+/** Many nodes publish on /tf at once. */
+const TF_DEPTH = 100;
+
+/** ROS 1 wrote frames with a leading slash. */
+export function frameName(written: string): string {
+  return written.replace(/^\//, '');
+}
+
+export function frameOf(message: MessageValue): string {
+  return frameName(asText(asMessage(message.header).frame_id));
+}
+
+/** The latest edge to each frame from its parent. */
+export class Frames {
+  /** Oldest first. */
+  readonly #edgesByChild = new Map<string, Edge>();
+
+  /** Follows /tf and /tf_static until the returned function is called. */
+  follow(inputs: StreamInputs, reporter: Reporter, onChange: () => void): () => void {
+    const listen = (topic: string): (() => void) =>
+      inputs.listen({ topic, qos: { depth: TF_DEPTH } }, reporter, (): ((sample: Sample) => void) => (sample): void => {
+        for (const edge of asList(inputs.decode(sample).transforms).map(asMessage)) {
+          const child = frameName(asText(edge.child_frame_id));
+          if (!this.set(frameOf(edge), child, toTransform(edge.transform), topic === '/tf_static'))
+            reporter.error(`the transform to "${child}" on ${topic} is not valid`);
+        }
+        onChange();
+      });
+    return stopAll(['/tf_static', '/tf'].map(listen));
+  }
+
+  /** Returns whether it was a valid edge. */
+  set(parent: string, child: string, given: Transform, isStatic: boolean): boolean {
+    const transform = normalise(given);
+    if (!transform || parent === '' || child === '' || parent === child) return false;
+    this.#edgesByChild.delete(child);
+    this.#edgesByChild.set(child, { parent, child, transform, isStatic });
+    if (this.#edgesByChild.size > MAX_FRAMES) {
+      // A detector may invent frames for ever. A static one is sent only once, so it goes last.
+      const edges = [...this.#edgesByChild.values()];
+      this.#edgesByChild.delete((edges.find((edge): boolean => !edge.isStatic) ?? edges[0])?.child ?? '');
+    }
+    return true;
+  }
+
+  /** Every frame that is connected to the root, its ancestors by inverted edges. */
+  tree(root: string): FrameNode {
+    const edgesByFrame = new Map<string, Edge[]>();
+    for (const edge of this.#withoutCycles()) {
+      for (const frame of [edge.parent, edge.child]) {
+        if (!edgesByFrame.get(frame)?.push(edge)) edgesByFrame.set(frame, [edge]);
+      }
+    }
+    const build = (name: string, transform: Transform, via?: Edge): FrameNode => {
+      const onward = (edgesByFrame.get(name) ?? []).filter((edge): boolean => edge !== via);
+      const children = onward.map((edge): FrameNode =>
+        edge.parent === name
+          ? build(edge.child, edge.transform, edge)
+          : build(edge.parent, invert(edge.transform), edge),
+      );
+      return { name, transform, children: children.sort((a, b): number => (a.name < b.name ? -1 : 1)) };
+    };
+    return build(frameName(root), IDENTITY);
+  }
+
+  /** For each frame that is connected to the base, the transform that maps its points into the base. */
+  intoBase(base: string): Map<string, Transform> {
+    const transformsByFrame = new Map<string, Transform>();
+    const visit = ({ name, transform, children }: FrameNode, above: Transform): void => {
+      const total = compose(above, transform);
+      transformsByFrame.set(name, total);
+      for (const child of children) visit(child, total);
+    };
+    visit(this.tree(base), IDENTITY);
+    return transformsByFrame;
+  }
+
+  /** Leaves out the oldest edge of each cycle, which is what re-parenting leaves behind. */
+  #withoutCycles(): Edge[] {
+    const leadersByFrame = new Map<string, string>();
+    const leaderOf = (frame: string): string => {
+      const next = leadersByFrame.get(frame);
+      if (next === undefined) return frame;
+      const leader = leaderOf(next);
+      leadersByFrame.set(frame, leader);
+      return leader;
+    };
+    return [...this.#edgesByChild.values()].reverse().filter(({ parent, child }): boolean => {
+      const [above, below] = [leaderOf(parent), leaderOf(child)];
+      if (above !== below) leadersByFrame.set(below, above);
+      return above !== below;
+    });
+  }
+}

@@ -1,0 +1,34 @@
+import type { AdapterConfig } from './configEntries.js';
+import { Frames } from './Frames.js';
+import type { StreamInputs } from './StreamInputs.js';
+import { type DatapointType, SNAPSHOT_INTERVAL_MS, type StreamOutput, type StreamSource } from './StreamSource.js';
+
+export class TransformTreeSource implements StreamSource {
+  readonly stream: string;
+  readonly key: string;
+  readonly #baseFrame: string;
+
+  constructor(entry: AdapterConfig['transformTrees'][number]) {
+    this.stream = entry.stream;
+    this.key = JSON.stringify(entry);
+    this.#baseFrame = entry.baseFrame;
+  }
+
+  inspect(inputs: StreamInputs): DatapointType {
+    for (const topic of ['/tf', '/tf_static']) inputs.typeOf({ topic, qos: {} });
+    return 'transform tree';
+  }
+
+  start(inputs: StreamInputs, output: StreamOutput): () => void {
+    const frames = new Frames();
+    const post = (): void =>
+      output.send({
+        type: 'transform tree',
+        time: Date.now(),
+        tags: {},
+        value: frames.tree(this.#baseFrame),
+        latchKey: this.key,
+      });
+    return frames.follow(inputs, output, (): void => output.sample({}, post, SNAPSHOT_INTERVAL_MS));
+  }
+}
