@@ -24,6 +24,10 @@ const importsByFolder = {
   demo: ['protocol', 'settings', 'environment', 'client'],
   doctor: ['environment', 'client'],
   agent: ['protocol', 'logging', 'settings', 'rpc', 'client'],
+  metrics: ['protocol', 'logging', 'settings'],
+  connector: ['protocol', 'logging', 'settings', 'environment', 'metrics'],
+  uplink: ['protocol', 'logging', 'settings', 'rpc', 'client', 'agent', 'connector'],
+  viewer: ['protocol', 'settings', 'rpc', 'agent'],
   client: ['protocol', 'rpc', 'settings', 'environment'],
 };
 

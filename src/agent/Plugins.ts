@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Logger } from '../logging/logger.js';
 import { invalidParams } from '../protocol/errors.js';
+import type { Notifications } from '../protocol/results.js';
 import { suggest } from '../protocol/suggest.js';
 import { quote } from '../protocol/values.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
@@ -11,8 +12,11 @@ export function pluginNameOf(uri: string): string {
   return /^\/([^/?]*)/.exec(uri)?.[1] ?? '';
 }
 
-/** The agent's plugins, by name. `added` tells of each name when it is first used. */
-export class Plugins extends EventEmitter<{ added: [SupervisedPlugin] }> {
+/** The agent's plugins, by name. `changed` tells of one that has started or gone. */
+export class Plugins extends EventEmitter<{
+  changed: [SupervisedPlugin];
+  'topics/changed': [Notifications['topics/changed']];
+}> {
   readonly #log: Logger;
   readonly #pluginsByName = new Map<string, SupervisedPlugin>();
 
@@ -31,7 +35,8 @@ export class Plugins extends EventEmitter<{ added: [SupervisedPlugin] }> {
     let plugin = this.#pluginsByName.get(name);
     if (!plugin) {
       this.#pluginsByName.set(name, (plugin = new SupervisedPlugin(name, this.#log)));
-      this.emit('added', plugin);
+      plugin.on('changed', (which): boolean => this.emit('changed', which));
+      plugin.on('topics/changed', (changes): boolean => this.emit('topics/changed', changes));
     }
     return plugin;
   }

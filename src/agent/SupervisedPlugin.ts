@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { MessageSink, RequestOptions } from '../client/Connection.js';
+import type { MessageSink } from '../client/Connection.js';
 import { PluginClient } from '../client/PluginClient.js';
 import type { Logger } from '../logging/logger.js';
 import { relayLogLine } from '../logging/relayLogLine.js';
@@ -18,8 +18,7 @@ const HUNG_AFTER_PINGS = 5;
 const START_MS = 20_000;
 
 interface Events {
-  up: [];
-  down: [];
+  changed: [SupervisedPlugin];
   'topics/changed': [Notifications['topics/changed']];
 }
 
@@ -40,7 +39,6 @@ export class SupervisedPlugin extends EventEmitter<Events> {
     log: Logger,
   ) {
     super();
-    this.setMaxListeners(0);
     this.#log = log.child({ plugin: name });
   }
 
@@ -63,13 +61,9 @@ export class SupervisedPlugin extends EventEmitter<Events> {
     return stopped;
   }
 
-  async relay(method: string, params: unknown, options?: RequestOptions): Promise<unknown> {
-    return this.#running().relay(method, params, options);
-  }
-
   /** Subscribes now, or fails. Resolves with the way to end it. */
   async subscribe(uri: string, sink: MessageSink): Promise<() => void> {
-    const client = this.#running();
+    const client = this.running();
     const subscription = new LastingSubscription(uri, sink);
     await subscription.attach(client);
     const end = this.#keep(subscription);
@@ -91,7 +85,8 @@ export class SupervisedPlugin extends EventEmitter<Events> {
     };
   }
 
-  #running(): PluginClient {
+  /** Throws if it is not. */
+  running(): PluginClient {
     if (this.#client) return this.#client;
     throw new RpcError(ErrorCode.unavailable, `The plugin ${this.name} is not running. Try again when it has started.`);
   }
@@ -145,7 +140,7 @@ export class SupervisedPlugin extends EventEmitter<Events> {
   #setClient(client: PluginClient | undefined): void {
     this.#client = client;
     for (const subscription of this.#subscriptions) subscription.restoreOn(client);
-    this.emit(client ? 'up' : 'down');
+    this.emit('changed', this);
   }
 
   #watch(client: PluginClient): NodeJS.Timeout {

@@ -1,7 +1,7 @@
 import type { Logger } from '../logging/logger.js';
 import { messageOf } from '../protocol/errors.js';
 import { quote } from '../protocol/values.js';
-import { type Component, parseComponents, pluginSettingsOf } from '../settings/agentSettings.js';
+import { type Component, nameOf, parseComponents, pluginSettingsOf } from '../settings/agentSettings.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import type { Plugins } from './Plugins.js';
 
@@ -13,8 +13,16 @@ export interface PlannedComponent {
   start(plugins: Plugins, log: Logger): Promise<() => Promise<void>>;
 }
 
-/** Checks the settings of one kind of component, and throws if they are wrong. Relative paths start at `folder`. */
-export type ComponentKind = (settings: unknown, folder: string, warnings: string[]) => PlannedComponent;
+export interface ComponentContext {
+  /** Where relative paths start. */
+  folder: string;
+  /** Of every plugin in the file, the enabled ones first. */
+  pluginNames: string[];
+  warnings: string[];
+}
+
+/** Checks the settings of one kind of component, and throws if they are wrong. */
+export type ComponentKind = (settings: unknown, context: ComponentContext) => PlannedComponent;
 
 export interface AgentPlan {
   plugins: PluginSettings[];
@@ -26,10 +34,15 @@ export interface AgentPlan {
 /** What an `agent-settings.json` asks to have running. Throws if any enabled component is wrong. */
 export function planAgent(text: string, folder: string, kinds: ReadonlyMap<string, ComponentKind>): AgentPlan {
   const plan: AgentPlan = { plugins: [], othersByKey: new Map(), warnings: [] };
+  const components = parseComponents(text, plan.warnings);
+  const plugins = components
+    .filter(({ id }): boolean => id === 'plugin')
+    .sort((a, b): number => Number(b.enabled) - Number(a.enabled));
+  const context = { folder, pluginNames: plugins.map(nameOf), warnings: plan.warnings };
   const add = (component: Component): void => {
     const { id, settings } = component;
-    const kind = kinds.get(id);
-    if (kind) plan.othersByKey.set(JSON.stringify([id, settings]), { id, ...kind(settings, folder, plan.warnings) });
+    const planned = kinds.get(id)?.(settings, context);
+    if (planned) plan.othersByKey.set(JSON.stringify([id, settings, planned.shown]), { id, ...planned });
     else if (id !== 'plugin')
       plan.warnings.push(
         `The component ${quote(id)} is skipped: this agent runs only ${['plugin', ...kinds.keys()].join(', ')}.`,
@@ -41,7 +54,7 @@ export function planAgent(text: string, folder: string, kinds: ReadonlyMap<strin
       plan.plugins.push(plugin);
     }
   };
-  parseComponents(text, plan.warnings).forEach((component, index): void => {
+  components.forEach((component, index): void => {
     try {
       if (component.enabled) add(component);
     } catch (error) {

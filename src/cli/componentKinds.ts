@@ -1,4 +1,28 @@
-import type { ComponentKind } from '../agent/agentPlan.js';
+import type { ComponentKind, PlannedComponent } from '../agent/agentPlan.js';
+import { readUplinkSettings } from '../uplink/uplinkSettings.js';
+import { readViewerSettings } from '../viewer/viewerSettings.js';
 
-/** What the agent can run besides plugins. */
-export const COMPONENT_KINDS = new Map<string, ComponentKind>();
+const mqtt: ComponentKind = (written, context): PlannedComponent => {
+  const settings = readUplinkSettings(written, context);
+  return {
+    shown: { ...settings, credentials: undefined },
+    start: async (plugins, log): ReturnType<PlannedComponent['start']> =>
+      (await import('../uplink/startUplink.js')).startUplink(settings, plugins, log),
+  };
+};
+
+const viewer: ComponentKind = (written, { warnings }): PlannedComponent => {
+  const settings = readViewerSettings(written, warnings);
+  return {
+    shown: settings,
+    async start(plugins, log): ReturnType<PlannedComponent['start']> {
+      const { address, stop } = await (await import('../viewer/startViewer.js')).startViewer(settings, plugins);
+      console.log(`The viewer is at ${address}`);
+      log.info('The viewer has started. Its address is on standard output.');
+      return stop;
+    },
+  };
+};
+
+/** What the agent can run besides plugins. Each loads its libraries only when it starts. */
+export const COMPONENT_KINDS = new Map(Object.entries({ mqtt, viewer }));

@@ -2,14 +2,19 @@ import { DemoRobot, demoSettings } from '../demo/DemoRobot.js';
 import { tour } from '../demo/tour.js';
 import { findAddon, findRos } from '../environment/findRos.js';
 import { setUp } from '../setup/setUp.js';
+import { view, VIEW_FLAGS } from './view.js';
 import { forPeople, settingsOf, withPlugin } from './withPlugin.js';
 
 export const command = forPeople({
-  usage: 'demo',
+  usage: 'demo [--view]',
   about: `
 Starts a simulated robot and the plugin, shows a short exchange with them, and ends. It sets itself up if need be.
 It stays on this host, in a ROS domain of its own, so that its commands cannot reach a real robot.`,
-  example: 'demo',
+  options: `
+  --view            open the viewer on it, and keep running; takes the options of the view command`,
+  example: 'demo --view',
+  values: VIEW_FLAGS.values,
+  switches: ['view', ...VIEW_FLAGS.switches],
   async run(flags): Promise<number> {
     const given = settingsOf(flags);
     Object.assign(process.env, given.envVariables);
@@ -18,7 +23,8 @@ It stays on this host, in a ROS domain of its own, so that its commands cannot r
     const settings = demoSettings(given, install);
     const robot = await DemoRobot.start(install, settings.envVariables);
     try {
-      await withPlugin(settings, (plugin): Promise<void> => tour(plugin, flags.has('json')));
+      if (flags.has('view')) await view(settings, flags);
+      else await withPlugin(settings, (plugin): Promise<void> => tour(plugin, flags.has('json')));
     } finally {
       await robot.stop();
     }

@@ -14,6 +14,7 @@ const COMMANDS = {
   pub: (): Loaded => import('./pub.js'),
   call: (): Loaded => import('./call.js'),
   param: (): Loaded => import('./param.js'),
+  view: (): Loaded => import('./view.js'),
   doctor: (): Loaded => import('./doctor.js'),
   check: (): Loaded => import('./check.js'),
   agent: (): Loaded => import('./agent.js'),

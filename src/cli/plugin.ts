@@ -30,6 +30,7 @@ Commands:
   pub        publish a message
   call       call a service or an action
   param      list, get or set a node's parameters
+  view       serve a page that shows the robot's data live
   doctor     look for the usual faults
   check      check a config file, and print it as understood
   agent      keep the components of an agent-settings.json running

@@ -54,6 +54,7 @@ Example:
         ),
       );
       for (const warning of warnings) log.warn(warning);
+      started.startMetrics((): number => 0);
       onStopSignal(
         log,
         (code): void => void started.finish(AbortSignal.timeout(FLUSH_MS)).finally((): never => exit(code)),

@@ -48,7 +48,12 @@ export function settingsOf(flags: Flags): PluginSettings {
 
 /** The settings for a second, short-lived plugin, beside the one that an agent may be running. */
 export function asVisitor(settings: PluginSettings): PluginSettings {
-  return { ...settings, logLevel: Math.min(settings.logLevel, 3), republisherConfigFile: undefined };
+  return {
+    ...settings,
+    logLevel: Math.min(settings.logLevel, 3),
+    republisherConfigFile: undefined,
+    metrics: undefined,
+  };
 }
 
 function showLogLine(line: string): void {

@@ -56,4 +56,5 @@ export async function tour(plugin: PluginClient, asJson: boolean): Promise<void>
     (message): boolean => field(message, POSITION) > 0 && field(message, SPEED) === 0,
   );
   say('  No command followed within 1500 ms, so the deadman stopped the robot.');
+  say('\nTo see the robot and drive it in a browser: npm start -- --view');
 }

@@ -2,6 +2,7 @@ import { Calls } from '../calls/Calls.js';
 import { Parameters } from '../calls/Parameters.js';
 import { findRos, NO_ROS, type RosInstall } from '../environment/findRos.js';
 import type { Logger } from '../logging/logger.js';
+import type { Metrics } from '../metrics/Metrics.js';
 import { invalidParams, messageOf } from '../protocol/errors.js';
 import { loadLate } from '../protocol/loadLate.js';
 import { legalNodeName } from '../protocol/rosNames.js';
@@ -34,6 +35,7 @@ export class Bridge {
   loadedStreams: Streams | undefined;
   republisher: Republisher | undefined;
   readonly #closing = new AbortController();
+  #metrics: Metrics | undefined;
   #pollTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -103,6 +105,17 @@ export class Bridge {
     return this.republisher.warnings;
   }
 
+  startMetrics(queuedBytes: () => number): void {
+    const { metrics } = this.settings;
+    this.#metrics =
+      metrics &&
+      loadLate<typeof import('./pluginMetrics.js')>('./pluginMetrics.js', import.meta.url).startPluginMetrics(
+        metrics,
+        this,
+        queuedBytes,
+      );
+  }
+
   /** Resolves after first discovery, unless the bridge is closed first. */
   discover(): Promise<void> {
     return new Promise((resolve, reject): void => {
@@ -144,6 +157,7 @@ export class Bridge {
 
   /** Leaves the graph. The process must exit without another turn of the event loop. */
   close(): void {
+    this.#metrics?.close();
     this.stopReading();
     this.publishers.close();
     this.calls.close();

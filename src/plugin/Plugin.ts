@@ -78,6 +78,7 @@ export class Plugin {
     const bridge = new Bridge(settings, this.#log, this.#outbox.gather);
     this.#running = { bridge, router: new Router(bridge, this.#server, this.#outbox) };
     warnings.push(...bridge.loadConfigs());
+    bridge.startMetrics((): number => this.#outbox.queuedBytes);
     for (const warning of warnings) this.#log.warn(warning);
     return {
       protocolVersion: PROTOCOL_VERSION,

@@ -44,6 +44,7 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       topicList.refresh();
       return { topics: topicList.topics() };
     },
+    'inputs/list': (): Results['inputs/list'] => ({ inputs: topicList.inputs() }),
     'types/describe': ({ type }): Results['types/describe'] => describeType(ros.types, ros.converter, type),
     subscribe: ({ uri }, request): undefined => {
       const { path, query: text } = uris.split(uri);

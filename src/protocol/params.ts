@@ -59,6 +59,7 @@ const control = only(
 export const PARAMS_SCHEMAS = {
   initialize: { type: 'object', properties: { settings: {} } },
   'topics/list': none,
+  'inputs/list': none,
   'types/describe': only({ type: text }, ['type']),
   subscribe: only({ uri: text }, ['uri']),
   unsubscribe: only({ subscription: { type: 'integer' } }, ['subscription']),

@@ -112,6 +112,7 @@ export interface Results {
     warnings: string[];
   };
   'topics/list': { topics: Topic[] };
+  'inputs/list': { inputs: Pick<Topic, 'uri' | 'topic' | 'type'>[] };
   'types/describe': TypeDescription;
   subscribe: { subscription: number };
   unsubscribe: null;

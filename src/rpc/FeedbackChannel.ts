@@ -1,14 +1,13 @@
+import { Lane } from '../protocol/Backlog.js';
 import { ByteWriter } from '../protocol/ByteWriter.js';
 import type { RawJson } from '../protocol/exactJson.js';
 import type { RequestId } from '../protocol/params.js';
-import { Lane } from './Lane.js';
 import { requestLine } from './lines.js';
-import type { Outbox } from './Outbox.js';
-import { LINE_OVERHEAD_BYTES } from './SubscriptionChannel.js';
+import { type Line, type Outbox, plainLine } from './Outbox.js';
 
 /** One call's `call/feedback` notifications. Behind a slow agent the oldest are dropped, as messages are. */
 export class FeedbackChannel {
-  readonly #lane = new Lane();
+  readonly #lane = new Lane<Line>();
   readonly #outbox: Outbox;
   readonly #id: RequestId;
   #dropped = 0;
@@ -19,16 +18,14 @@ export class FeedbackChannel {
   }
 
   send(payload: RawJson): void {
-    this.#outbox.send(this.#lane, {
-      size: payload.text.length + LINE_OVERHEAD_BYTES,
-      latchKey: 'feedback',
-      keep: (): void => undefined,
-      print: (out): void => {
-        out.text(requestLine('call/feedback', { id: this.#id, payload, dropped: this.#dropped || undefined }));
-        this.#dropped = 0;
-      },
-      onDropped: (): void => void (this.#dropped += 1),
-    });
+    const print = (out: ByteWriter): void => {
+      out.text(requestLine('call/feedback', { id: this.#id, payload, dropped: this.#dropped || undefined }));
+      this.#dropped = 0;
+    };
+    this.#outbox.send(
+      this.#lane,
+      plainLine(payload.text.length, 'feedback', print, (): void => void (this.#dropped += 1)),
+    );
   }
 
   /** Moves what still waits ahead of the call's reply, which would otherwise overtake it. */

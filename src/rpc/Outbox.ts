@@ -1,8 +1,30 @@
 import { EventEmitter } from 'node:events';
 import type { Sink } from '../logging/Output.js';
+import { Backlog, type Lane, type Waiting } from '../protocol/Backlog.js';
 import { ByteWriter } from '../protocol/ByteWriter.js';
 import { Queue } from '../protocol/Queue.js';
-import type { Lane, Line } from './Lane.js';
+
+/** A notification that may have to wait. It is printed only when its turn comes, so it can tell what was dropped. */
+export interface Line extends Waiting {
+  /** Called before the line waits, so that it can copy what it has borrowed. */
+  keep(): void;
+  print(out: ByteWriter): void;
+}
+
+/** The envelope, and the objects that hold a waiting line. */
+export const LINE_OVERHEAD_BYTES = 256;
+
+const nothing = (): void => undefined;
+
+/** A line that has borrowed nothing. */
+export function plainLine(
+  length: number,
+  latchKey: string | undefined,
+  print: Line['print'],
+  onDropped = nothing,
+): Line {
+  return { size: length + LINE_OVERHEAD_BYTES, latchKey, keep: nothing, print, onDropped };
+}
 
 /** How much is handed to the kernel at once, and so how long a reply can be stuck behind messages. */
 const BATCH_BYTES = 64 * 1024;
@@ -17,10 +39,8 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
   readonly #batch = new ByteWriter();
   readonly #replies = new Queue<string>();
   readonly #lateLines = new Set<() => string | undefined>();
-  /** In the order of their next turn. */
-  readonly #waitingLanes = new Set<Lane>();
+  readonly #backlog = new Backlog<Line>();
   #replyBytes = 0;
-  #laneBytes = 0;
   #isWriting = false;
   #isFlushScheduled = false;
   #isGathering = false;
@@ -32,7 +52,7 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
   }
 
   get queuedBytes(): number {
-    return this.#replyBytes + this.#laneBytes;
+    return this.#replyBytes + this.#backlog.bytes;
   }
 
   get replyBytes(): number {
@@ -60,17 +80,14 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
     else this.sendReply(produce() ?? '');
   }
 
-  send(lane: Lane, line: Line): void {
+  send(lane: Lane<Line>, line: Line): void {
     if (!this.#isWriting) {
       line.print(this.#batch);
       this.#flushSoon();
       return;
     }
     line.keep();
-    lane.push(line);
-    this.#laneBytes += line.size;
-    this.#waitingLanes.add(lane);
-    this.#makeRoom();
+    this.#backlog.push(lane, line, this.maxQueuedBytes, this.#replyBytes);
   }
 
   /** Runs `work`, and writes what it sends at once, which spares a turn of the event loop. */
@@ -85,31 +102,8 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
   };
 
   /** Takes a lane's waiting lines out of the queue. */
-  withdraw(lane: Lane): Line[] {
-    const lines: Line[] = [];
-    for (let line = lane.shift(); line; line = lane.shift()) {
-      this.#laneBytes -= line.size;
-      lines.push(line);
-    }
-    this.#waitingLanes.delete(lane);
-    return lines;
-  }
-
-  #makeRoom(): void {
-    while (this.queuedBytes > this.maxQueuedBytes) {
-      let heaviest: Lane | undefined;
-      let droppableBytes = 0;
-      for (const lane of this.#waitingLanes) {
-        droppableBytes += lane.droppableBytes;
-        if (lane.droppableBytes > (heaviest?.droppableBytes ?? 0)) heaviest = lane;
-      }
-      // A latched map that fills the queue by itself must not starve every other topic.
-      if (droppableBytes <= this.maxQueuedBytes / 8) return;
-      const line = heaviest?.removeOldestDroppable();
-      if (!line) return;
-      this.#laneBytes -= line.size;
-      line.onDropped();
-    }
+  withdraw(lane: Lane<Line>): Line[] {
+    return this.#backlog.withdraw(lane);
   }
 
   #flushSoon(): void {
@@ -143,7 +137,7 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
   #refill(): void {
     const batch = this.#batch;
     batch.length = 0;
-    if (this.#replyBytes + this.#laneBytes + this.#lateLines.size === 0) return;
+    if (this.#replyBytes + this.#backlog.bytes + this.#lateLines.size === 0) return;
     while (batch.length < BATCH_BYTES && this.#replies.length > 0) {
       const text = this.#replies.shift() ?? '';
       this.#replyBytes -= text.length;
@@ -154,22 +148,6 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
       for (const produce of this.#lateLines) batch.text(produce() ?? '');
       this.#lateLines.clear();
     }
-    for (const lane of this.#waitingLanes) {
-      if (batch.length >= BATCH_BYTES) return;
-      this.#takeTurn(lane);
-    }
-  }
-
-  /** A turn is measured in bytes, so a lane of small messages is not held to the pace of a lane of images. */
-  #takeTurn(lane: Lane): void {
-    const end = this.#batch.length + BATCH_BYTES;
-    while (this.#batch.length < end) {
-      const line = lane.shift();
-      if (!line) break;
-      this.#laneBytes -= line.size;
-      line.print(this.#batch);
-    }
-    this.#waitingLanes.delete(lane);
-    if (!lane.isEmpty) this.#waitingLanes.add(lane);
+    for (let line; batch.length < BATCH_BYTES && (line = this.#backlog.shift());) line.print(batch);
   }
 }

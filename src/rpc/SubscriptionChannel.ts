@@ -1,11 +1,8 @@
+import { Lane } from '../protocol/Backlog.js';
 import type { ByteWriter } from '../protocol/ByteWriter.js';
 import type { Channel, ChannelCounts, OutgoingMessage } from '../protocol/Channel.js';
-import { Lane, type Line } from './Lane.js';
 import { requestLine } from './lines.js';
-import type { Outbox } from './Outbox.js';
-
-/** The envelope, and the objects that hold a waiting message. */
-export const LINE_OVERHEAD_BYTES = 256;
+import { type Line, LINE_OVERHEAD_BYTES, type Outbox, plainLine } from './Outbox.js';
 
 const CREATED = Buffer.from(',"created":');
 const META = Buffer.from(',"meta":');
@@ -38,7 +35,7 @@ class MessageLine implements Line {
 
 /** Prints one subscription's `message` and `subscription/problem` notifications. */
 export class SubscriptionChannel implements Channel {
-  readonly #lane = new Lane();
+  readonly #lane = new Lane<Line>();
   readonly #outbox: Outbox;
   readonly #subscription: number;
   readonly #counts: ChannelCounts;
@@ -70,13 +67,10 @@ export class SubscriptionChannel implements Channel {
 
   reportProblem(problem: string): void {
     const text = requestLine('subscription/problem', { subscription: this.#subscription, problem });
-    this.#outbox.send(this.#lane, {
-      size: text.length + LINE_OVERHEAD_BYTES,
-      latchKey: 'problem',
-      keep: (): void => undefined,
-      print: (out): void => out.text(text),
-      onDropped: (): void => undefined,
-    });
+    this.#outbox.send(
+      this.#lane,
+      plainLine(text.length, 'problem', (out): void => out.text(text)),
+    );
   }
 
   close(): void {

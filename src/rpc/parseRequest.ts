@@ -9,6 +9,8 @@ export interface ParsedRequest {
   id: RequestId | undefined;
   method: string;
   params: unknown;
+  /** Only the MQTT uplink heeds it. */
+  expires: unknown;
 }
 
 export interface RefusedLine {
@@ -42,7 +44,7 @@ function checkEnvelope(value: unknown): ParsedRequest | RefusedLine {
   if (value.jsonrpc !== '2.0') return refuse(id ?? null, '"jsonrpc" must be "2.0".');
   if (typeof method !== 'string') return refuse(id ?? null, '"method" must be a string.');
   if (Object.hasOwn(value, '__proto__')) return refuse(id ?? null, 'Remove the "__proto__" key.');
-  return { id, method, params: isList(params) && params.length === 0 ? {} : (params ?? {}) };
+  return { id, method, expires: value.expires, params: isList(params) && params.length === 0 ? {} : (params ?? {}) };
 }
 
 /** Reads one input line. A blank one gives nothing. */

@@ -43,7 +43,7 @@ export function parseComponents(text: string, warnings: string[]): Component[] {
     .components.map(({ id, enabled = true, settings = {} }): Component => ({ id, enabled, settings }));
 }
 
-function nameOf({ settings }: Component): string {
+export function nameOf({ settings }: Component): string {
   return isRecord(settings) && typeof settings.name === 'string' ? settings.name : DEFAULT_SETTINGS.name;
 }
 

@@ -41,7 +41,8 @@ export function parseLenientJson(pasted: string): unknown {
         .printParseErrorCode(error.error)
         .replace(/\B[A-Z]/g, ' $&')
         .toLowerCase();
-      const found = text.slice(error.offset, error.offset + Math.max(1, error.length));
+      // No more than that, since it may be a password.
+      const found = text.charAt(error.offset);
       const hint = /['“”‘’]/.test(found) ? '. Use straight double quotes' : '';
       throw new Error(`${position(text, error.offset)}: ${what} at ${found === '' ? 'the end' : quote(found)}${hint}`);
     }

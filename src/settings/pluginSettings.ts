@@ -4,6 +4,7 @@ import { LIMITS, MIB } from '../protocol/limits.js';
 import { absoluteName, checkRosName } from '../protocol/rosNames.js';
 import { describeValue, isList, isRecord, quote } from '../protocol/values.js';
 import { LenientCheck } from './LenientCheck.js';
+import { type MetricsSettings, readMetricsSettings } from './metricsSettings.js';
 
 const patterns = { type: 'array', items: { type: 'string' }, description: 'a list of regular expressions' } as const;
 
@@ -45,6 +46,7 @@ export const SETTINGS_SCHEMA = {
     ros2_adapter_configuration: { type: ['object', 'string'] },
     adapterConfigFile: { type: 'string', minLength: 1 },
     republisherConfigFile: { type: 'string', minLength: 1 },
+    metrics: {},
     includeHidden: { type: 'boolean' },
     maxQueuedBytes: { type: 'integer', minimum: 1, description: 'a whole number of bytes, 1 or more' },
     maxRequestBytes: {
@@ -76,7 +78,10 @@ export const DEFAULT_SETTINGS = {
 };
 
 export type PluginSettings = typeof DEFAULT_SETTINGS &
-  Omit<WrittenSettings, 'envVariables'> & { envVariables: Record<string, string> };
+  Omit<WrittenSettings, 'envVariables' | 'metrics'> & {
+    envVariables: Record<string, string>;
+    metrics?: MetricsSettings | undefined;
+  };
 
 const check = new LenientCheck<WrittenSettings>(SETTINGS_SCHEMA);
 
@@ -116,7 +121,12 @@ export function readPluginSettings(written: unknown, warnings: string[]): Plugin
   if (!isRecord(written)) throw invalidParams('settings', `must be an object, not ${describeValue(written)}.`);
   const checked = check.check(written, warnings);
   checkPatterns(checked);
-  const settings = { ...DEFAULT_SETTINGS, ...checked, envVariables: environmentOf(checked) };
+  const settings = {
+    ...DEFAULT_SETTINGS,
+    ...checked,
+    envVariables: environmentOf(checked),
+    metrics: readMetricsSettings(checked.metrics, warnings),
+  };
   namespaceOf(settings, settings.envVariables);
   return settings;
 }

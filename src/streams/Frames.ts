@@ -1,8 +1,5 @@
 import type { MessageValue } from '../messages/decodeMessage.js';
 import { asList, asMessage, asText } from '../messages/values.js';
-import type { Sample } from '../topics/Source.js';
-import type { Reporter, StreamInputs } from './StreamInputs.js';
-import { stopAll } from './StreamSource.js';
 import { compose, IDENTITY, invert, normalise, toTransform, type Transform } from './transforms.js';
 
 export interface FrameNode {
@@ -20,8 +17,6 @@ interface Edge {
 }
 
 const MAX_FRAMES = 1000;
-/** Many nodes publish on /tf at once. */
-const TF_DEPTH = 100;
 
 /** ROS 1 wrote frames with a leading slash. */
 export function frameName(written: string): string {
@@ -37,22 +32,26 @@ export class Frames {
   /** Oldest first. */
   readonly #edgesByChild = new Map<string, Edge>();
 
-  /** Follows /tf and /tf_static until the returned function is called. */
-  follow(inputs: StreamInputs, reporter: Reporter, onChange: () => void): () => void {
-    const listen = (topic: string): (() => void) =>
-      inputs.listen({ topic, qos: { depth: TF_DEPTH } }, reporter, (): ((sample: Sample) => void) => (sample): void => {
-        for (const edge of asList(inputs.decode(sample).transforms).map(asMessage)) {
-          const child = frameName(asText(edge.child_frame_id));
-          if (!this.set(frameOf(edge), child, toTransform(edge.transform), topic === '/tf_static'))
-            reporter.error(`the transform to "${child}" on ${topic} is not valid`);
-        }
-        onChange();
+  /** Takes a TFMessage, and returns the child frames whose transforms are not valid. */
+  add(message: MessageValue, isStatic: boolean): string[] {
+    return asList(message.transforms)
+      .map(asMessage)
+      .flatMap((edge): string | [] => {
+        const child = frameName(asText(edge.child_frame_id));
+        return this.#set(frameOf(edge), child, toTransform(edge.transform), isStatic) ? [] : child;
       });
-    return stopAll(['/tf_static', '/tf'].map(listen));
+  }
+
+  /** The frames that have no parent. */
+  roots(): string[] {
+    const edges = this.#withoutCycles();
+    const roots = new Set(edges.map(({ parent }): string => parent));
+    for (const { child } of edges) roots.delete(child);
+    return [...roots].sort();
   }
 
   /** Returns whether it was a valid edge. */
-  set(parent: string, child: string, given: Transform, isStatic: boolean): boolean {
+  #set(parent: string, child: string, given: Transform, isStatic: boolean): boolean {
     const transform = normalise(given);
     if (!transform || parent === '' || child === '' || parent === child) return false;
     this.#edgesByChild.delete(child);

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Sample } from '../topics/Source.js';
 import type { LocalizationEntry } from './configEntries.js';
+import { followFrames } from './followFrames.js';
 import { frameOf, Frames } from './Frames.js';
 import { checkPartType, PART_CONVERTERS, type PartKind } from './localizationParts.js';
 import { NewestFirst } from './NewestFirst.js';
@@ -117,7 +118,7 @@ export class LocalizationSource implements StreamSource {
 
   start(inputs: StreamInputs, output: StreamOutput): () => void {
     const scene = new Scene(this.#baseFrame, output);
-    const stops = [scene.frames.follow(inputs, output, (): void => undefined)];
+    const stops = [followFrames(scene.frames, inputs, output)];
     for (const input of this.#inputs) {
       const { kind, topic } = input;
       const worker = new NewestFirst<Part>(

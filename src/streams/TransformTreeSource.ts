@@ -1,4 +1,5 @@
 import type { AdapterConfig } from './configEntries.js';
+import { followFrames, TF_TOPICS } from './followFrames.js';
 import { Frames } from './Frames.js';
 import type { StreamInputs } from './StreamInputs.js';
 import { type DatapointType, SNAPSHOT_INTERVAL_MS, type StreamOutput, type StreamSource } from './StreamSource.js';
@@ -15,7 +16,7 @@ export class TransformTreeSource implements StreamSource {
   }
 
   inspect(inputs: StreamInputs): DatapointType {
-    for (const topic of ['/tf', '/tf_static']) inputs.typeOf({ topic, qos: {} });
+    for (const topic of TF_TOPICS) inputs.typeOf({ topic, qos: {} });
     return 'transform tree';
   }
 
@@ -29,6 +30,6 @@ export class TransformTreeSource implements StreamSource {
         value: frames.tree(this.#baseFrame),
         latchKey: this.key,
       });
-    return frames.follow(inputs, output, (): void => output.sample({}, post, SNAPSHOT_INTERVAL_MS));
+    return followFrames(frames, inputs, output, (): void => output.sample({}, post, SNAPSHOT_INTERVAL_MS));
   }
 }

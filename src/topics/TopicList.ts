@@ -1,5 +1,5 @@
 import { RpcError } from '../protocol/errors.js';
-import type { Notifications, Topic } from '../protocol/results.js';
+import type { Notifications, Results, Topic } from '../protocol/results.js';
 import { rosNameFault, shortTypeName } from '../protocol/rosNames.js';
 import type { Uris } from '../protocol/Uris.js';
 import { isForeign } from '../ros/endpoints.js';
@@ -12,6 +12,10 @@ type Publisher = Topic['publishers'][number];
 
 function byText<Item>(textOf: (item: Item) => string): (a: Item, b: Item) => number {
   return (a, b): number => Number(textOf(a) > textOf(b)) - Number(textOf(a) < textOf(b));
+}
+
+export function listedTopics({ graph, guard }: RosNode): string[] {
+  return graph.topicNames().filter((name): boolean => guard.listsTopic(name) && rosNameFault(name) === undefined);
 }
 
 /** The topics that the agent is shown, and what has changed since it was last told. */
@@ -29,10 +33,9 @@ export class TopicList {
   }
 
   refresh(): void {
-    const { graph, guard } = this.#ros;
     const topics = new Map<string, Topic>();
-    for (const name of graph.topicNames()) {
-      const topic = guard.listsTopic(name) && rosNameFault(name) === undefined ? this.#describe(name) : undefined;
+    for (const name of listedTopics(this.#ros)) {
+      const topic = this.#describe(name);
       if (topic) topics.set(topic.uri, topic);
     }
     if (this.#keepOldTopics) {
@@ -45,6 +48,18 @@ export class TopicList {
 
   topics(): Topic[] {
     return [...this.#topicsByUri.values()].sort(byText(({ topic }): string => topic));
+  }
+
+  /** The topics that another node reads, and that are not listed because nothing publishes them: /cmd_vel, say. */
+  inputs(): Results['inputs/list']['inputs'] {
+    const { graph } = this.#ros;
+    return listedTopics(this.#ros)
+      .sort()
+      .flatMap((topic): Results['inputs/list']['inputs'] => {
+        const uri = this.#uris.of(topic);
+        const reader = this.#topicsByUri.has(uri) ? undefined : graph.readers(topic).find(isForeign);
+        return reader ? [{ uri, topic, type: shortTypeName(reader.type) }] : [];
+      });
   }
 
   takeChanges(): Notifications['topics/changed'] | undefined {

@@ -1,8 +1,9 @@
 import type { Mismatch, Results } from '../protocol/results.js';
-import { rosNameFault, shortTypeName } from '../protocol/rosNames.js';
+import { shortTypeName } from '../protocol/rosNames.js';
 import { isForeign } from '../ros/endpoints.js';
 import type { Endpoint } from '../ros/Graph.js';
 import type { RosNode } from '../ros/RosNode.js';
+import { listedTopics } from './TopicList.js';
 
 type Reason = Pick<Mismatch, 'problem' | 'remedy'>;
 
@@ -34,13 +35,11 @@ function whyNot(publisher: Endpoint, reader: Endpoint): Reason | undefined {
 }
 
 /** The other nodes, and each of their publishers and readers that share a topic but cannot connect. */
-export function checkGraph({ graph, guard, fullName }: RosNode): Results['graph/check'] {
+export function checkGraph(ros: RosNode): Results['graph/check'] {
+  const { graph, fullName } = ros;
   const nodes = graph.nodeNames().sort();
   if (nodes.includes(fullName)) nodes.splice(nodes.indexOf(fullName), 1);
-  const topics = graph
-    .topicNames()
-    .filter((topic): boolean => guard.listsTopic(topic) && rosNameFault(topic) === undefined);
-  const mismatches = topics.flatMap((topic): Mismatch[] => {
+  const mismatches = listedTopics(ros).flatMap((topic): Mismatch[] => {
     const readers = graph.readers(topic).filter(isForeign);
     return graph.publishers(topic).flatMap((publisher): Mismatch[] =>
       readers.flatMap((reader): Mismatch | [] => {

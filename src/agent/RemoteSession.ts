@@ -1,0 +1,203 @@
+import { ErrorCode, invalidParams, RpcError, toRpcError } from '../protocol/errors.js';
+import { type Method, PARAMS_SCHEMAS, type RequestId } from '../protocol/params.js';
+import type { Notifications } from '../protocol/results.js';
+import { suggest } from '../protocol/suggest.js';
+import { isKeyOf, isList, isRecord, quote } from '../protocol/values.js';
+import { errorLine, requestLine, resultLine } from '../rpc/lines.js';
+import type { ParsedRequest } from '../rpc/parseRequest.js';
+import { pluginNameOf, type Plugins } from './Plugins.js';
+import type { SupervisedPlugin } from './SupervisedPlugin.js';
+
+/** The way back to a remote client. Every line ends with a newline. */
+export interface RemoteLink {
+  reply(line: string): void;
+  /** A line that may be dropped, with the others of its lane, if the client is slow. */
+  notify(lane: string, line: Buffer): void;
+  forget(lane: string): void;
+}
+
+/** A method that is not listed here counts as one that writes, so a new one is safe by default. */
+const READING: Method[] = [
+  'initialize',
+  'shutdown',
+  'topics/list',
+  'inputs/list',
+  'services/list',
+  'streams/list',
+  'types/describe',
+  'subscribe',
+  'unsubscribe',
+  'parameters/list',
+  'parameters/get',
+  'graph/check',
+  'status',
+];
+const MAX_SUBSCRIPTIONS = 256;
+const MAX_IN_FLIGHT = 256;
+const COMMA = 0x2c;
+const LINE_END = Buffer.from('}\n');
+
+export function isWriting(method: string): boolean {
+  return isKeyOf(PARAMS_SCHEMAS, method) && !READING.includes(method);
+}
+
+/** The plugin's own protocol, for one client that shares the agent's plugins with others. */
+export class RemoteSession {
+  readonly #plugins: Plugins;
+  readonly #link: RemoteLink;
+  readonly #whyReadOnly: string | undefined;
+  readonly #endsBySubscription = new Map<unknown, () => void>();
+  readonly #inFlight = new Map<AbortController, RequestId | undefined>();
+  #lastSubscription = 0;
+  #isClosed = false;
+
+  /** With `whyReadOnly`, whatever writes to the robot is refused with that remedy. */
+  constructor(plugins: Plugins, link: RemoteLink, whyReadOnly: string | undefined) {
+    this.#plugins = plugins;
+    this.#link = link;
+    this.#whyReadOnly = whyReadOnly;
+    plugins.on('topics/changed', this.#announceTopics).on('changed', this.#announcePlugin);
+  }
+
+  /** `admit` is asked last, about a request that writes, and throws to refuse it. */
+  receive({ id, method, params }: ParsedRequest, admit?: () => void): void {
+    const answer = (line: (to: RequestId) => string): void => {
+      if (id !== undefined && !this.#isClosed) this.#link.reply(line(id));
+    };
+    const cancellation = new AbortController();
+    this.#inFlight.set(cancellation, id);
+    void this.#handle(method, params, id, cancellation.signal, admit)
+      .then(
+        (result): void => answer((to): string => resultLine(to, result)),
+        (error: unknown): void => answer((to): string => errorLine(to, toRpcError(error))),
+      )
+      .finally((): boolean => this.#inFlight.delete(cancellation));
+  }
+
+  /** Ends its subscriptions, and cancels its calls. */
+  close(): void {
+    this.#isClosed = true;
+    this.#plugins.off('topics/changed', this.#announceTopics).off('changed', this.#announcePlugin);
+    this.#release();
+    this.#link.forget('news');
+  }
+
+  #release(): void {
+    for (const end of this.#endsBySubscription.values()) end();
+    this.#endsBySubscription.clear();
+    for (const cancellation of this.#inFlight.keys()) cancellation.abort();
+  }
+
+  readonly #announceTopics = (changes: Notifications['topics/changed']): void => {
+    this.#link.notify('news', Buffer.from(requestLine('topics/changed', changes)));
+  };
+
+  readonly #announcePlugin = ({ name, client }: SupervisedPlugin): void => {
+    this.#link.notify('news', Buffer.from(requestLine('plugin/changed', { name, running: client !== undefined })));
+  };
+
+  async #handle(
+    method: string,
+    written: unknown,
+    id: RequestId | undefined,
+    signal: AbortSignal,
+    admit?: () => void,
+  ): Promise<unknown> {
+    if (!isRecord(written)) throw invalidParams('params', 'must be an object.');
+    const { plugin: named, ...params } = written;
+    if (method === '$/cancelRequest') {
+      for (const [cancellation, other] of this.#inFlight)
+        if (other !== undefined && other === params.id) cancellation.abort();
+      return null;
+    }
+    if (!isKeyOf(PARAMS_SCHEMAS, method))
+      throw new RpcError(
+        ErrorCode.methodNotFound,
+        `There is no method ${quote(method)}. ${suggest(method, Object.keys(PARAMS_SCHEMAS))}`,
+      );
+    if (this.#inFlight.size > MAX_IN_FLIGHT)
+      throw new RpcError(ErrorCode.limitExceeded, `${MAX_IN_FLIGHT} requests are unanswered. Wait for some replies.`);
+    if (isWriting(method)) {
+      if (this.#whyReadOnly !== undefined)
+        throw new RpcError(ErrorCode.forbidden, `${method} writes to the robot. ${this.#whyReadOnly}`);
+      admit?.();
+    }
+    if (method === 'unsubscribe') return this.#unsubscribe(params.subscription);
+    if (method === 'shutdown') {
+      // The plugins are shared, so it ends only what is this client's.
+      this.#release();
+      return null;
+    }
+    if (named === undefined && /^(topics|inputs|services|streams)\/list$/.test(method)) return this.#listAll(method);
+    const { uri } = params;
+    const plugin =
+      typeof uri === 'string'
+        ? this.#plugins.enabled(pluginNameOf(uri), 'uri')
+        : this.#plugins.enabled(typeof named === 'string' ? named : undefined, 'plugin');
+    if (method === 'initialize') return { ...plugin.running().info, readOnly: this.#whyReadOnly !== undefined };
+    if (method === 'subscribe' && typeof uri === 'string') return this.#subscribe(plugin, uri);
+    const lane = `call ${String(id)}`;
+    const onFeedback = (payload: unknown): void =>
+      this.#link.notify(lane, Buffer.from(requestLine('call/feedback', { id, payload })));
+    try {
+      return await plugin.running().relay(method, params, { signal, onFeedback });
+    } finally {
+      this.#link.forget(lane);
+    }
+  }
+
+  async #listAll(method: string): Promise<unknown> {
+    const key = method.slice(0, method.indexOf('/'));
+    const running = this.#plugins.all().filter(({ client }): boolean => client !== undefined);
+    const plugins = running.length > 0 ? running : [this.#plugins.enabled(undefined, 'plugin')];
+    const results = await Promise.all(plugins.map((plugin): Promise<unknown> => plugin.running().relay(method, {})));
+    return {
+      [key]: results.flatMap((result): unknown[] => (isRecord(result) && isList(result[key]) ? result[key] : [])),
+    };
+  }
+
+  async #subscribe(plugin: SupervisedPlugin, uri: string): Promise<{ subscription: number }> {
+    if (this.#endsBySubscription.size + this.#inFlight.size > MAX_SUBSCRIPTIONS)
+      throw new RpcError(
+        ErrorCode.limitExceeded,
+        `A client may have ${MAX_SUBSCRIPTIONS} subscriptions. Unsubscribe from some.`,
+      );
+    const subscription = ++this.#lastSubscription;
+    const lane = `subscription ${subscription}`;
+    // The plugin's number changes when it restarts, so the client's own takes its place. The rest is not parsed.
+    const head = Buffer.from(`{"jsonrpc":"2.0","method":"message","params":{"subscription":${subscription}`);
+    let early: Buffer[] | undefined = [];
+    const send = (line: Buffer): unknown => (early ? early.push(line) : this.#link.notify(lane, line));
+    const stop = await plugin.subscribe(uri, {
+      onMessage: (params): unknown => send(Buffer.concat([head, params.subarray(params.indexOf(COMMA)), LINE_END])),
+      onProblem: (problem): unknown =>
+        send(Buffer.from(requestLine('subscription/problem', { subscription, problem }))),
+    });
+    const end = (): void => {
+      stop();
+      early = [];
+      this.#link.forget(lane);
+    };
+    if (this.#isClosed) end();
+    else this.#endsBySubscription.set(subscription, end);
+    // What has come already waits until the reply has gone.
+    setImmediate((): void => {
+      const lines = early ?? [];
+      if (this.#endsBySubscription.has(subscription)) early = undefined;
+      lines.forEach(send);
+    });
+    return { subscription };
+  }
+
+  #unsubscribe(subscription: unknown): null {
+    const end = this.#endsBySubscription.get(subscription);
+    if (!end)
+      throw invalidParams(
+        'subscription',
+        'there is no such subscription. Give a number that subscribe returned, once.',
+      );
+    this.#endsBySubscription.delete(subscription);
+    end();
+    return null;
+  }
+}

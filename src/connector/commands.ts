@@ -1,0 +1,123 @@
+import { messageOf } from '../protocol/errors.js';
+import { parseRequestJson } from '../protocol/exactJson.js';
+import type { FromSchema } from '../protocol/FromSchema.js';
+import { only } from '../protocol/params.js';
+import { suggest } from '../protocol/suggest.js';
+import { isList, isRecord, quote } from '../protocol/values.js';
+import { LenientCheck } from '../settings/LenientCheck.js';
+import type { CommandGate } from './CommandGate.js';
+import type { Robot } from './Robot.js';
+
+export interface CommandResult {
+  /** `"0"` is success, and anything else a failure. */
+  code?: string;
+  details?: string;
+  stdout?: string;
+  stderr?: string;
+}
+
+/** Throw it from a command to fail with details for the operator. */
+export class CommandFailure extends Error {
+  constructor(
+    readonly details: string,
+    readonly stderr = '',
+  ) {
+    super(details);
+  }
+}
+
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a command that returns nothing has succeeded
+type Returned = CommandResult | void;
+
+export interface Command {
+  run(robot: Robot, args: unknown): Returned | Promise<Returned>;
+}
+
+function badArguments(why: string): CommandFailure {
+  return new CommandFailure('Bad arguments', why);
+}
+
+/** A command whose arguments are checked first. `properties` holds a JSON Schema for each; a number may come as text. */
+export function command<const Properties, const Required extends readonly (keyof Properties)[]>(
+  properties: Properties,
+  required: Required,
+  run: (robot: Robot, args: FromSchema<ReturnType<typeof only<Properties, Required>>>) => Returned | Promise<Returned>,
+): Command {
+  const check = new LenientCheck<Parameters<typeof run>[1]>(only(properties, required));
+  const parse = (args: unknown): Parameters<typeof run>[1] => {
+    const extras: string[] = [];
+    try {
+      const checked = check.check(args, extras);
+      if (extras.length === 0) return checked;
+    } catch (error) {
+      extras.push(messageOf(error));
+    }
+    throw badArguments(extras.join(' ').replaceAll(', and is ignored', ''));
+  };
+  return { run: (robot, args): Returned | Promise<Returned> => run(robot, parse(args)) };
+}
+
+/** A `customCommand` carries its real name, and its arguments as `[key, value, key, value]`. */
+function unwrap(name: unknown, args: unknown): [name: string, args: unknown] {
+  if (name !== 'customCommand') return [String(name), args ?? {}];
+  const [custom, pairs = []] = isList(args) ? args : [];
+  if (typeof custom !== 'string' || !isList(pairs) || pairs.length % 2 !== 0)
+    throw badArguments('A customCommand takes [name, [key, value, ...]].');
+  return [
+    custom,
+    Object.fromEntries(
+      pairs.flatMap((key, index): [string, unknown][] => (index % 2 === 0 ? [[String(key), pairs[index + 1]]] : [])),
+    ),
+  ];
+}
+
+function failureOf(error: unknown): CommandResult {
+  if (error instanceof CommandFailure) return { code: '1', details: error.details, stderr: error.stderr };
+  return {
+    code: '1',
+    details: 'The command failed with an unexpected error',
+    stderr: messageOf(error) || (error instanceof Error ? error.constructor.name : ''),
+  };
+}
+
+/** Runs the command in an MQTT message, if it may run, and resolves with the result to publish. */
+export async function runCommand(
+  commands: Record<string, Command>,
+  gate: CommandGate,
+  robot: Robot,
+  payload: Buffer,
+  isRetained: boolean,
+): Promise<object> {
+  let id: string | number | undefined;
+  let result: CommandResult;
+  try {
+    let request: Record<string, unknown>;
+    try {
+      const parsed = parseRequestJson(payload.toString());
+      request = isRecord(parsed) ? parsed : {};
+      if (typeof request.id === 'string' || typeof request.id === 'number') id = request.id;
+      gate.admit(id?.toString(), request.expires, isRetained);
+    } catch (error) {
+      throw new CommandFailure('Refused', messageOf(error));
+    }
+    const [name, args] = unwrap(request.command, request.args);
+    const handler = Object.hasOwn(commands, name) ? commands[name] : undefined;
+    if (!handler)
+      throw new CommandFailure(
+        'Unknown command',
+        `There is no command ${quote(name)}. ${suggest(name, Object.keys(commands))}`,
+      );
+    result = (await handler.run(robot, args)) ?? {};
+  } catch (error) {
+    result = failureOf(error);
+  }
+  const { code = '0', details = '', stdout = '', stderr = '' } = result;
+  return {
+    id: id ?? null,
+    code,
+    status: code === '0' ? 'finished' : 'aborted',
+    execution_status_details: details,
+    stdout,
+    stderr,
+  };
+}

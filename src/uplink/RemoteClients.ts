@@ -1,0 +1,117 @@
+import type { Plugins } from '../agent/Plugins.js';
+import { isWriting, RemoteSession } from '../agent/RemoteSession.js';
+import { CommandGate } from '../connector/CommandGate.js';
+import type { MqttLink } from '../connector/MqttLink.js';
+import { ErrorCode, RpcError } from '../protocol/errors.js';
+import { stringifyExactJson } from '../protocol/exactJson.js';
+import { MIB } from '../protocol/limits.js';
+import { errorLine, requestLine, resultLine } from '../rpc/lines.js';
+import { leadingId, type ParsedRequest, parseRequest } from '../rpc/parseRequest.js';
+import type { UplinkSettings } from './uplinkSettings.js';
+
+interface Lease {
+  session: RemoteSession;
+  timer: NodeJS.Timeout;
+}
+
+const REQUEST_TOPIC = /^rpc\/([^/]{1,128})\/request$/;
+const MAX_CLIENTS = 32;
+const MAX_REQUEST_BYTES = 16 * MIB;
+
+/** Remote applications, each with its own request and response topic, and a lease that every request renews. */
+export class RemoteClients {
+  readonly #link: MqttLink;
+  readonly #plugins: Plugins;
+  readonly #settings: UplinkSettings;
+  readonly #leasesByClient = new Map<string, Lease>();
+  readonly #gate = new CommandGate();
+  #isClosed = false;
+
+  constructor(link: MqttLink, plugins: Plugins, settings: UplinkSettings) {
+    this.#link = link;
+    this.#plugins = plugins;
+    this.#settings = settings;
+    link.subscribe('rpc/+/request');
+    link.on('message', (topic, payload, isRetained): void => {
+      const client = REQUEST_TOPIC.exec(topic)?.[1];
+      if (client !== undefined && !this.#isClosed) this.#receive(client, payload, isRetained);
+    });
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const client of this.#leasesByClient.keys()) this.#endLease(client);
+  }
+
+  #reply(client: string, line: string): void {
+    this.#link.publish(`rpc/${client}/response`, line, { isUrgent: true });
+  }
+
+  #receive(client: string, payload: Buffer, isRetained: boolean): void {
+    const tooLong = new RpcError(
+      ErrorCode.limitExceeded,
+      `The request is longer than ${MAX_REQUEST_BYTES / MIB} MiB. Send less.`,
+    );
+    const request =
+      payload.length > MAX_REQUEST_BYTES
+        ? { id: leadingId(payload.toString('utf8', 0, 256)), error: tooLong }
+        : parseRequest(payload);
+    if (!request) return;
+    const refusal = 'error' in request ? request.error : this.#refusal(client, request, isRetained);
+    if (refusal || 'error' in request) {
+      if (refusal) this.#reply(client, errorLine(request.id ?? null, refusal));
+      return;
+    }
+    const { id, method, expires } = request;
+    const { session, timer } = this.#lease(client);
+    timer.refresh();
+    if (method !== 'lease/renew')
+      session.receive(request, (): void =>
+        this.#gate.admit(`${client} ${stringifyExactJson(id)}`, expires, isRetained),
+      );
+    else if (id !== undefined) this.#reply(client, resultLine(id, { leaseSeconds: this.#settings.leaseSeconds }));
+  }
+
+  #refusal(client: string, { id, method }: ParsedRequest, isRetained: boolean): RpcError | undefined {
+    if (isRetained)
+      return new RpcError(
+        ErrorCode.forbidden,
+        'The request was not run, because it was retained. Publish requests without the retain flag.',
+      );
+    if (isWriting(method) && (id ?? null) === null)
+      return new RpcError(
+        ErrorCode.invalidRequest,
+        `${method} was not run. Give it an id of its own, so that a repeat can be told.`,
+      );
+    if (this.#leasesByClient.size < MAX_CLIENTS || this.#leasesByClient.has(client)) return undefined;
+    return new RpcError(ErrorCode.limitExceeded, `${MAX_CLIENTS} clients hold a lease. Wait for one to run out.`);
+  }
+
+  #lease(client: string): Lease {
+    const known = this.#leasesByClient.get(client);
+    if (known) return known;
+    const remote = {
+      reply: (line: string): void => this.#reply(client, line),
+      notify: (lane: string, line: Buffer): void =>
+        this.#link.publish(`rpc/${client}/response`, line, { lane: `${client} ${lane}` }),
+      forget: (lane: string): void => this.#link.forget(`${client} ${lane}`),
+    };
+    const whyReadOnly = this.#settings.allowRemoteControl
+      ? undefined
+      : "To allow that, set allowRemoteControl in the agent's mqtt component.";
+    const lease = {
+      session: new RemoteSession(this.#plugins, remote, whyReadOnly),
+      timer: setTimeout((): void => this.#endLease(client), this.#settings.leaseSeconds * 1000),
+    };
+    this.#leasesByClient.set(client, lease);
+    return lease;
+  }
+
+  #endLease(client: string): void {
+    const lease = this.#leasesByClient.get(client);
+    clearTimeout(lease?.timer);
+    lease?.session.close();
+    this.#leasesByClient.delete(client);
+    this.#reply(client, requestLine('lease/ended', {}));
+  }
+}

@@ -1,0 +1,52 @@
+import { type FrameNode, Frames } from '../../streams/Frames.js';
+import type { Transform } from '../../streams/transforms.js';
+import { trusted } from './Connection.js';
+import { card, h, quiet, repeat } from './dom.js';
+import type { Screen } from './Screen.js';
+
+const REDRAW_MS = 250;
+
+export function yawOf({ rotation: { x, y, z, w } }: Transform): number {
+  return Math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z);
+}
+
+/** The robot's frames, kept up to date while the screen is shown. */
+export function watchFrames(screen: Screen): Frames {
+  const [frames, watched] = [new Frames(), new Set<string>()];
+  screen.follow((): void => {
+    for (const { uri, name } of screen.catalog
+      .ofType('tf2_msgs/TFMessage')
+      .filter((item): boolean => !watched.has(item.uri))) {
+      const isStatic = name.endsWith('static');
+      watched.add(uri);
+      screen.watch(isStatic ? uri : `${uri}?int=100ms`, ({ payload }): unknown =>
+        frames.add(trusted(payload), isStatic),
+      );
+    }
+  });
+  return frames;
+}
+
+function branch({ name, transform, children }: FrameNode, isRoot: boolean): Node {
+  const { x, y, z } = transform.translation;
+  const pose = `  x ${x.toFixed(2)}  y ${y.toFixed(2)}  z ${z.toFixed(2)}  yaw ${((yawOf(transform) * 180) / Math.PI).toFixed(0)}°`;
+  const below =
+    children.length > 0 && h('ul', { className: 'frames' }, ...children.map((child): Node => branch(child, false)));
+  return h('li', {}, h('strong', {}, name), !isRoot && h('code', { className: 'quiet' }, pose), below);
+}
+
+export function framesScreen(screen: Screen): Node[] {
+  const [frames, holder] = [watchFrames(screen), h('div')];
+  repeat(REDRAW_MS, screen.signal, (): void => {
+    const trees = frames.roots().map((root): Node => branch(frames.tree(root), true));
+    const next =
+      trees.length > 0
+        ? h('ul', { className: 'frames' }, ...trees)
+        : quiet('No transform has come on /tf or /tf_static yet.');
+    if (!next.isEqualNode(holder.firstChild)) holder.replaceChildren(next);
+  });
+  return [
+    h('div', {}, h('h2', {}, 'Transforms'), quiet('Each frame, with its pose in its parent.'), screen.problem),
+    card('Frames', holder),
+  ];
+}

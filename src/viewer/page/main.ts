@@ -1,0 +1,57 @@
+import { Catalog } from './Catalog.js';
+import { Connection } from './Connection.js';
+import { h, quiet, setText } from './dom.js';
+import { framesScreen } from './framesScreen.js';
+import { itemScreen } from './itemScreen.js';
+import { mapScreen } from './mapScreen.js';
+import { hashOf, Picker } from './Picker.js';
+import { Screen } from './Screen.js';
+
+const connection = new Connection();
+const catalog = new Catalog(connection);
+const [status, main] = [h('span', { role: 'status' }, catalog.status), h('main')];
+const header = h('header', {}, h('a', { className: 'back', href: '#' }, '← All'), h('h1', {}, 'ROS 2 viewer'), status);
+document.body.replaceChildren(header, new Picker(catalog).element, main);
+
+let showing = new AbortController();
+/** Whether the address names something that has yet to appear. */
+let isWaiting = true;
+
+function content(screen: Screen): Node[] | undefined {
+  const { hash } = location;
+  if (hash === '')
+    return [
+      h('h2', {}, 'Pick something to look at'),
+      quiet('A topic opens into its fields, live. Tick some and choose an interval to get the URI to subscribe with.'),
+      h('p', {}, h('a', { href: '#map' }, 'Or see the robot on its map.')),
+    ];
+  if (!catalog.isLive) return undefined;
+  if (hash === '#map') return mapScreen(screen);
+  if (hash === '#frames') return framesScreen(screen);
+  const item = catalog.items.find((each): boolean => hashOf(each) === hash);
+  return item && itemScreen(screen, item);
+}
+
+function show(): void {
+  const previous = showing;
+  showing = new AbortController();
+  const nodes = content(new Screen(connection, catalog, showing.signal));
+  previous.abort();
+  isWaiting = nodes === undefined;
+  main.replaceChildren(
+    ...(nodes ?? [
+      quiet(
+        catalog.isLive ? 'This is not in the graph. It opens here as soon as it appears.' : 'Looking for the robot…',
+      ),
+    ]),
+  );
+  document.body.classList.toggle('open', location.hash !== '');
+}
+
+addEventListener('hashchange', show);
+catalog.addEventListener('change', (): void => {
+  setText(status, catalog.status);
+  status.classList.toggle('live', catalog.isLive);
+  if (isWaiting) show();
+});
+show();

@@ -1,0 +1,72 @@
+import { card, columns, h, quiet, repeat, row, setText } from './dom.js';
+import { driveCard, TWIST_TYPES } from './driveCard.js';
+import { watchFrames } from './framesScreen.js';
+import { type Layer, MapCanvas } from './MapCanvas.js';
+import { pictureCard } from './pictureCard.js';
+import type { Screen } from './Screen.js';
+
+const REDRAW_MS = 100;
+const LAYERS: [Layer, interval: string, types: string[]][] = [
+  ['Map', '5s', ['nav_msgs/OccupancyGrid']],
+  ['Pose', '100ms', ['nav_msgs/Odometry', 'geometry_msgs/PoseWithCovarianceStamped', 'geometry_msgs/PoseStamped']],
+  ['Path', '500ms', ['nav_msgs/Path']],
+  ['Scan', '100ms', ['sensor_msgs/LaserScan']],
+];
+
+/** Chooses among the topics of some types: the likeliest, until the user picks another. */
+function topicChoice(
+  screen: Screen,
+  label: string,
+  types: string[],
+  onChoose: (uri: string, signal: AbortSignal) => void,
+): HTMLElement {
+  const select = h('select');
+  let [chosen, picked, choice]: [string, string | undefined, AbortController] = ['', undefined, new AbortController()];
+  const update = (): void => {
+    const items = screen.catalog.ofType(...types).sort((a, b): number => types.indexOf(a.type) - types.indexOf(b.type));
+    select.replaceChildren(
+      ...items.map(({ uri, name }): Node => h('option', { value: uri }, name)),
+      h('option', { value: '' }, 'none'),
+    );
+    select.value = picked ?? (chosen || (items[0]?.uri ?? ''));
+    if (select.value === chosen) return;
+    choice.abort();
+    [chosen, choice] = [select.value, new AbortController()];
+    onChoose(chosen, choice.signal);
+  };
+  select.onchange = (): void => {
+    picked = select.value;
+    update();
+  };
+  screen.follow(update);
+  return h('label', {}, h('span', { className: 'quiet' }, `${label} `), select);
+}
+
+export function mapScreen(screen: Screen): Node[] {
+  const [canvas, frames, note] = [new MapCanvas(), watchFrames(screen), quiet('')];
+  const choices = LAYERS.map(([layer, interval, types]): Node =>
+    topicChoice(screen, layer, types, (uri, signal): void => {
+      canvas.set(layer, undefined);
+      if (uri !== '') screen.watch(`${uri}?int=${interval}`, ({ payload }): void => canvas.set(layer, payload), signal);
+    }),
+  );
+  repeat(REDRAW_MS, screen.signal, (): void => {
+    const unplaced = canvas.draw(frames);
+    const caveat =
+      unplaced.length > 0 ? `No transform leads to ${unplaced.join(', ')}, so it may be drawn in the wrong place.` : '';
+    setText(
+      note,
+      canvas.isEmpty ? 'Nothing to draw yet. This needs an OccupancyGrid, Odometry, Path or LaserScan topic.' : caveat,
+    );
+  });
+
+  const { items, isReadOnly } = screen.catalog;
+  const twist = items.find(({ name, type }): boolean => name.endsWith('/cmd_vel') && TWIST_TYPES.includes(type));
+  const [camera] = screen.catalog.ofType('sensor_msgs/Image', 'sensor_msgs/CompressedImage');
+  const layout = columns(
+    [card('From above', row(...choices), note, canvas.element)],
+    [camera && pictureCard(screen, camera.uri), twist && !isReadOnly && driveCard(screen, twist)],
+  );
+  layout.classList.add('wide-first');
+  return [h('div', {}, h('h2', {}, 'Map'), screen.problem), layout];
+}

@@ -1,0 +1,2 @@
+// The server maps this name to the library's own file.
+export { default } from 'uplot';
