@@ -4,9 +4,15 @@ import minimist from 'minimist';
 import { measureIdle, measureStart } from './atRest.js';
 import { LOADS } from './loads.js';
 import { install, printTable } from './rig.js';
+import { measureStream } from './streams.js';
 import { COLUMNS, measureLoad } from './throughput.js';
 
-const OTHERS = { idle: measureIdle, start: measureStart };
+const OTHERS = {
+  idle: measureIdle,
+  start: measureStart,
+  'jpeg-stream': () => measureStream('JPEG stream, 640x480, 30 Hz', 'image', 30),
+  'cloud-stream': () => measureStream('Cloud stream, 300,000 points, 3 Hz', 'small_cloud', 3),
+};
 const options = minimist(process.argv.slice(2), { default: { repeats: 3, seconds: 5 } });
 const known = [...Object.keys(LOADS), ...Object.keys(OTHERS)];
 const names = options._.length > 0 ? options._ : known;

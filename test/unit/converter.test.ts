@@ -107,6 +107,7 @@ function arbitraryOf(shape) {
   const { type, array, stringBound } = shape;
   const lengths = { minLength: array?.fixed ? array.length : 0, maxLength: array?.length ?? 3 };
   if (isBytes(shape)) return fc.uint8Array(lengths).map((bytes) => Buffer.from(bytes));
+  if (array && type === 'int8') return fc.int8Array(lengths);
   if (array) return fc.array(arbitraryOf({ type, stringBound }), lengths);
   if (type === 'bool') return fc.boolean();
   if (type === 'float32') return fc.float();
@@ -119,7 +120,7 @@ function arbitraryOf(shape) {
 }
 
 const plain = (value) => {
-  if (Buffer.isBuffer(value)) return [...value];
+  if (ArrayBuffer.isView(value)) return [...value];
   if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
   if (typeof value !== 'object') return value;
   return Array.isArray(value)

@@ -15,7 +15,7 @@ function load(content) {
 }
 
 const component =
-  '{"enabled": true, "id": "plugin",\n "settings": {"name": "é", "plugin": "a // x", "logLevel": 5, "keepOldTopics": true}}';
+  '{"enabled": true, "id": "plugin",\n "settings": {"name": "é", "plugin": "/a /* x */b", "logLevel": 5, "keepOldTopics": true}}';
 const clean = `{"components": [${component}]}`;
 
 it.each([
@@ -33,7 +33,7 @@ it.each([
     ...DEFAULT_SETTINGS,
     envVariables: {},
     name: 'é',
-    plugin: 'a // x',
+    plugin: '/a /* x */b',
     logLevel: 5,
     keepOldTopics: true,
   });

@@ -92,10 +92,15 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
   addEventListener('blur', releaseAll, { signal });
   signal.addEventListener('abort', releaseAll);
   return card(
-    `Drive ${name}`,
+    'Drive',
     row(
       pad,
-      h('div', {}, row(speed, speedText), quiet('Hold a button. With one focused, hold W A S D or the arrows.')),
+      h(
+        'div',
+        {},
+        row(speed, speedText),
+        quiet(`Hold a button to publish on ${name}. With one focused, WASD and the arrows work too.`),
+      ),
     ),
     failure,
   );

@@ -1,0 +1,67 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { userInfo } from 'node:os';
+import { connectAsync } from 'mqtt';
+import { Child } from './Child.ts';
+import { until } from './until.ts';
+
+let lastPort = 20_000 + (process.pid % 100) * 100;
+
+/** Below the range that the kernel hands out, so nothing takes it while its server is down. */
+export async function freePort() {
+  for (;;) {
+    const port = ++lastPort;
+    const server = createServer().listen(port, '127.0.0.1');
+    const isFree = await once(server, 'listening').then(
+      () => true,
+      () => false,
+    );
+    await new Promise((resolve) => server.close(resolve));
+    if (isFree) return port;
+  }
+}
+
+/** A real mosquitto on loopback. */
+export class Broker {
+  static async create(world, { password, more = '' } = {}) {
+    const port = await freePort();
+    const passwords = world.file('passwords', '');
+    if (password) execFileSync('mosquitto_passwd', ['-b', passwords, 'robot', password], { stdio: 'ignore' });
+    const access = password ? `password_file ${passwords}` : 'allow_anonymous true';
+    const config = world.file(
+      'mosquitto.conf',
+      `user ${userInfo().username}\nmax_queued_messages 0\nlistener ${port} 127.0.0.1\n${access}\n${more}\n`,
+    );
+    return Object.assign(new Broker(), { world, port, config, url: `mqtt://127.0.0.1:${port}` });
+  }
+
+  static async start(world, options) {
+    return (await Broker.create(world, options)).start();
+  }
+
+  async start() {
+    this.child = this.world.adopt(new Child('/usr/sbin/mosquitto', ['-c', this.config]));
+    await until(() => this.child.stderr.includes(' running'));
+    return this;
+  }
+
+  /** An application that hears everything. */
+  async client(options = {}) {
+    const mqtt = await connectAsync(this.url, { protocolVersion: 5, reconnectPeriod: 0, ...options });
+    this.world.defer(() => mqtt.endAsync(true));
+    const heard = [];
+    mqtt
+      .on('error', () => undefined)
+      .on('message', (topic, payload) => heard.push({ topic, text: payload.toString() }));
+    await mqtt.subscribeAsync('#');
+    const on = (topic) => heard.filter((each) => each.topic === topic).map(({ text }) => JSON.parse(text));
+    return {
+      heard,
+      on,
+      first: (topic, test = () => true) => until(() => on(topic).find(test)),
+      send: (topic, value, flags) =>
+        mqtt.publishAsync(topic, typeof value === 'string' ? value : JSON.stringify(value), { qos: 1, ...flags }),
+    };
+  }
+}
