@@ -1,7 +1,18 @@
 // Usage: npm run deb -- [--distro D] [--arch amd64|arm64] [--prebuilt]
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  chmodSync,
+  statSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, join } from 'node:path';
 import { Flags } from '../dist/cli/flags.js';
 import { findRos } from '../dist/environment/findRos.js';
 import { addonFileName, INSTALL_ROOT, packageVersion, PROGRAM } from '../dist/environment/locations.js';
@@ -72,6 +83,12 @@ async function stagePayload(payload, addon, distro, cpu) {
     { cwd: payload },
   );
   rmSync(join(payload, 'package-lock.json'));
+  for (const path of readdirSync(join(payload, 'node_modules'), { recursive: true })) {
+    const file = join(payload, 'node_modules', path);
+    if (basename(path).startsWith('.eslintrc')) rmSync(file);
+    // An executable script would need a node on the PATH.
+    else if (/\.[cm]?js$/.test(path) && statSync(file).isFile()) chmodSync(file, 0o644);
+  }
   const node = await fetchNode(cpu);
   cpSync(join(node, 'bin/node'), join(payload, 'runtime/node'));
   cpSync(join(node, 'LICENSE'), join(payload, 'runtime/LICENSE.node'));

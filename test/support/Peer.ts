@@ -11,8 +11,8 @@ export class Peer extends Child {
   #pending = new Map();
   #lastId = 0;
 
-  constructor(python, env) {
-    super(python, [join(import.meta.dirname, 'ros_peer.py')], { env });
+  constructor(python, env, { folder = import.meta.dirname, ...options } = {}) {
+    super(python, [join(folder, 'ros_peer.py')], { env, ...options });
     void this.exited.then(() => this.#pending.forEach((settle) => settle({ error: `The peer ended: ${this.stderr}` })));
   }
 
