@@ -8,13 +8,15 @@ import { cpuMicros, env, install, memoryMb, quantile, startPlugin, startScript }
 
 const TOPICS = 200;
 const PACKAGES = 200;
+/** V8 compiles the polling code in the first minute or so. */
+const SETTLE_SECONDS = 90;
 const IDLE_SECONDS = 60;
 
 export async function measureIdle() {
   const traffic = await startScript('traffic.py', 'publish', 'odometry', TOPICS, 1);
   const plugin = startPlugin();
   plugin.stdout.resume();
-  await sleep(10_000);
+  await sleep(SETTLE_SECONDS * 1000);
   const before = cpuMicros(plugin.pid);
   await sleep(IDLE_SECONDS * 1000);
   const percent = (cpuMicros(plugin.pid) - before) / IDLE_SECONDS / 1e4;
