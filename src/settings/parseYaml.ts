@@ -52,7 +52,10 @@ export function parseYaml(text: string): ParsedYaml {
     lineCounter,
   });
   const [error] = document.errors;
-  if (error) throw new Error(`line ${lineCounter.linePos(error.pos[0]).line}: ${error.message}`);
+  if (error) {
+    const hint = text.includes('\u00a0') ? '. The file has non-breaking spaces; replace them with plain ones' : '';
+    throw new Error(`line ${lineCounter.linePos(error.pos[0]).line}: ${error.message}${hint}`);
+  }
   const linesByContainer = new Map<unknown, Map<string | number | undefined, number>>();
   const nodesByAnchor = new Map<string, unknown>();
   const nodesByAlias = new Map<unknown, unknown>();

@@ -208,6 +208,7 @@ test('reads YAML as people save it, lets the environment override it, and names 
     update_freq: 5,
     mqtt: { topicPrefix: 'site/1' },
   });
+  expect(() => load(yaml.replace('type: ', 'type:\u00a0'))).toThrow('non-breaking spaces');
   expect(() => load(yaml.replace('id: a', 'id: a/+'))).toThrow('fleet[0].robot_id');
   expect(() => load(yaml, { INORBIT_UPDATE_FREQ: '0' })).toThrow('update_freq');
   expect(() => load(`${yaml}location_tz: Mars/Base`)).toThrow('location_tz');
