@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, vi } from 'vitest';
 import { Agent, ROOT } from '../support/Agent.ts';
-import { LATCHED, Peer } from '../support/Peer.ts';
+import { LATCHED } from '../support/Peer.ts';
 import { ros, test } from '../support/world.ts';
 
 vi.setConfig({ testTimeout: 900_000 });
@@ -31,16 +31,17 @@ test('the default package bridges a custom type, unpacked, as an unprivileged us
   cpSync(ros.prefix, join(world.folder, 'ros'), { recursive: true, verbatimSymlinks: true });
   cpSync(ros.workspace, join(world.folder, 'workspace'), { recursive: true });
   chmodSync(world.folder, 0o755);
-  cpSync(join(ROOT, 'test/support'), join(world.folder, 'support'), { recursive: true });
-  const moved = (text) =>
-    text.replaceAll(ros.workspace, join(world.folder, 'workspace')).replaceAll(ros.prefix, join(world.folder, 'ros'));
-  const path = moved(world.env.LD_LIBRARY_PATH);
+  const path = world.env.LD_LIBRARY_PATH.replace(ros.workspace, join(world.folder, 'workspace')).replaceAll(
+    ros.prefix,
+    join(world.folder, 'ros'),
+  );
   const user = process.getuid() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
   const executable = join(world.folder, 'root/opt/rocos-agent/bin', NAME);
   const agent = world.adopt(new Agent({ ...world.isolation, LD_LIBRARY_PATH: path }, [], { executable, ...user }));
   // The robot is the same user, because Fast DDS's shared memory does not work between users.
-  const robotEnv = { ...JSON.parse(moved(JSON.stringify(ros.pythonEnv))), ...world.isolation, HOME: world.folder };
-  const peer = world.adopt(new Peer(moved(ros.python), robotEnv, { folder: join(world.folder, 'support'), ...user }));
+  // It keeps the right to read, since its Python may be in that home folder.
+  const sameUser = `setpriv --reuid=${NOBODY} --regid=${NOBODY} --clear-groups --inh-caps=+dac_read_search --ambient-caps=+dac_read_search`;
+  const peer = await world.peer(user.uid ? sameUser.split(' ') : []);
   await (await peer.advertise('/wheel', 'bridge_test_msgs/Wheel', { qos: LATCHED })).publish({ speed: 2.5 });
   await peer.listen('/wheel_goal', 'bridge_test_msgs/Wheel', { qos: LATCHED });
   expect((await (await agent.subscribe('/wheel')).take())[0].payload).toEqual({ side: 1, speed: 2.5, label: 'front' });

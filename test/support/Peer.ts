@@ -11,8 +11,8 @@ export class Peer extends Child {
   #pending = new Map();
   #lastId = 0;
 
-  constructor(python, env, { folder = import.meta.dirname, ...options } = {}) {
-    super(python, [join(folder, 'ros_peer.py')], { env, ...options });
+  constructor([command, ...args], env) {
+    super(command, [...args, join(import.meta.dirname, 'ros_peer.py')], { env });
     void this.exited.then(() => this.#pending.forEach((settle) => settle({ error: `The peer ended: ${this.stderr}` })));
   }
 

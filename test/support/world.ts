@@ -30,8 +30,9 @@ class World {
     return child;
   }
 
-  async peer() {
-    const peer = this.adopt(new Peer(ros.python, { ...ros.pythonEnv, ...this.isolation }));
+  /** `launcher` is a command that Python is run through. */
+  async peer(launcher = []) {
+    const peer = this.adopt(new Peer([...launcher, ros.python], { ...ros.pythonEnv, ...this.isolation }));
     await peer.do('node_names');
     return peer;
   }
