@@ -4,13 +4,14 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import type { RosInstall } from '../environment/findRos.js';
 import { INSTALL_ROOT } from '../environment/locations.js';
-import { rosPython } from '../environment/rosEnvironment.js';
+import { PROFILE_VARIABLES, rosPython } from '../environment/rosEnvironment.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 
 const NO_PROFILES = join(INSTALL_ROOT, 'examples', 'fastdds-defaults.xml');
 
 /** Keeps the demo on this host and in a domain of its own, whatever the settings say, so it cannot drive a real robot. */
 export function demoSettings(settings: PluginSettings, { distro }: RosInstall): PluginSettings {
+  const profiles = PROFILE_VARIABLES.filter((name): boolean => name in { ...process.env, ...settings.envVariables });
   const envVariables = {
     ...settings.envVariables,
     ROS_DOMAIN_ID: String(randomInt(215, 233)),
@@ -18,8 +19,7 @@ export function demoSettings(settings: PluginSettings, { distro }: RosInstall): 
     // Each of these could reach beyond the range.
     ROS_STATIC_PEERS: '',
     ROS_DISCOVERY_SERVER: '',
-    FASTRTPS_DEFAULT_PROFILES_FILE: NO_PROFILES,
-    FASTDDS_DEFAULT_PROFILES_FILE: NO_PROFILES,
+    ...Object.fromEntries(profiles.map((name): [string, string] => [name, NO_PROFILES])),
     // Distros before Iron know only this one.
     ...(['foxy', 'galactic', 'humble'].includes(distro) && { ROS_LOCALHOST_ONLY: '1' }),
   };

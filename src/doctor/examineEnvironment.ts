@@ -1,10 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { findAddon, findUserRos, libraryPathOf, missingAddon, type RosInstall } from '../environment/findRos.js';
-import { environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
+import { environmentFaults, rosEnvironment, PROFILE_VARIABLES } from '../environment/rosEnvironment.js';
 import { fault, faultFromError, type Finding, note } from './Finding.js';
-
-const PROFILE_VARIABLES = ['FASTRTPS_DEFAULT_PROFILES_FILE', 'FASTDDS_DEFAULT_PROFILES_FILE'];
 
 function examinePath(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
   const findings: Finding[] = [];

@@ -4,6 +4,7 @@ import { quote } from '../protocol/values.js';
 import type { RosInstall } from './findRos.js';
 
 const LAST_DOMAIN = 232;
+export const PROFILE_VARIABLES = ['FASTRTPS_DEFAULT_PROFILES_FILE', 'FASTDDS_DEFAULT_PROFILES_FILE'];
 
 function joinPaths(...paths: (string | undefined)[]): string {
   return [...new Set(paths.flatMap((path): string[] => path?.split(':') ?? []))].filter(Boolean).join(':');
