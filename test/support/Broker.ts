@@ -6,7 +6,7 @@ import { connectAsync } from 'mqtt';
 import { Child } from './Child.ts';
 import { until } from './until.ts';
 
-let lastPort = 20_000 + (process.pid % 100) * 100;
+let lastPort = 20_000 + 100 * Number(process.env.VITEST_POOL_ID);
 
 /** Below the range that the kernel hands out, so nothing takes it while its server is down. */
 export async function freePort() {
