@@ -34,3 +34,11 @@ export function describeValue(value: unknown): string {
   if (isRecord(value)) return 'an object';
   return shorten(String(value));
 }
+
+/** What a path such as `poses[0].position.x` leads to. */
+export function at(value: unknown, path: string): unknown {
+  return (path.match(/[^.[\]]+/g) ?? []).reduce(
+    (inner, key): unknown => (isList(inner) ? inner[Number(key)] : isRecord(inner) ? inner[key] : undefined),
+    value,
+  );
+}

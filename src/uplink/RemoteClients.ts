@@ -18,6 +18,15 @@ const REQUEST_TOPIC = /^rpc\/([^/]{1,128})\/request$/;
 const MAX_CLIENTS = 32;
 const MAX_REQUEST_BYTES = 16 * MIB;
 
+function readRequest(payload: Buffer): ReturnType<typeof parseRequest> {
+  if (payload.length <= MAX_REQUEST_BYTES) return parseRequest(payload);
+  const error = new RpcError(
+    ErrorCode.limitExceeded,
+    `The request is longer than ${MAX_REQUEST_BYTES / MIB} MiB. Send less.`,
+  );
+  return { id: leadingId(payload.toString('utf8', 0, 256)), error };
+}
+
 /** Remote applications, each with its own request and response topic, and a lease that every request renews. */
 export class RemoteClients {
   readonly #link: MqttLink;
@@ -48,18 +57,15 @@ export class RemoteClients {
   }
 
   #receive(client: string, payload: Buffer, isRetained: boolean): void {
-    const tooLong = new RpcError(
-      ErrorCode.limitExceeded,
-      `The request is longer than ${MAX_REQUEST_BYTES / MIB} MiB. Send less.`,
-    );
-    const request =
-      payload.length > MAX_REQUEST_BYTES
-        ? { id: leadingId(payload.toString('utf8', 0, 256)), error: tooLong }
-        : parseRequest(payload);
+    const request = readRequest(payload);
     if (!request) return;
-    const refusal = 'error' in request ? request.error : this.#refusal(client, request, isRetained);
-    if (refusal || 'error' in request) {
-      if (refusal) this.#reply(client, errorLine(request.id ?? null, refusal));
+    if ('error' in request) {
+      this.#reply(client, errorLine(request.id ?? null, request.error));
+      return;
+    }
+    const refusal = this.#refusal(client, request, isRetained);
+    if (refusal) {
+      this.#reply(client, errorLine(request.id ?? null, refusal));
       return;
     }
     const { id, method, expires } = request;

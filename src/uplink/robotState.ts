@@ -1,9 +1,5 @@
 import type { Pose, RobotMap } from '../connector/Robot.js';
-import { isList, isRecord } from '../protocol/values.js';
-
-function at(value: unknown, path: string): unknown {
-  return path.split('.').reduce((inner, key): unknown => (isRecord(inner) ? inner[key] : undefined), value);
-}
+import { at, isList } from '../protocol/values.js';
 
 function numberAt(value: unknown, path: string, types: string): number {
   const found = at(value, path);

@@ -1,10 +1,10 @@
-import { isList } from '../../protocol/values.js';
+import { at, isList } from '../../protocol/values.js';
 import type { Frames } from '../../streams/Frames.js';
 import { compose, IDENTITY, toTransform, type Transform } from '../../streams/transforms.js';
 import { trusted } from './Connection.js';
 import { colour, h } from './dom.js';
 import { yawOf } from './framesScreen.js';
-import { at, numberAt } from './payloads.js';
+import { numberAt } from './payloads.js';
 
 export type Layer = 'Map' | 'Pose' | 'Path' | 'Scan';
 

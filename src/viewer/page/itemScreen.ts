@@ -1,10 +1,10 @@
 import type { MessageDescription } from '../../protocol/results.js';
-import { isList, isRecord } from '../../protocol/values.js';
+import { at, isList, isRecord } from '../../protocol/values.js';
 import { type Item, pluginOf } from './Catalog.js';
 import { columns, h, problemLine, quiet, repeat, setText } from './dom.js';
 import { driveCard, TWIST_TYPES } from './driveCard.js';
 import { FieldTable } from './FieldTable.js';
-import { at, leaves } from './payloads.js';
+import { leaves } from './payloads.js';
 import { hashOf } from './Picker.js';
 import { pictureCard } from './pictureCard.js';
 import { Plot } from './Plot.js';

@@ -1,16 +1,8 @@
 import { stringifyExactJson } from '../../protocol/exactJson.js';
-import { isList, isRecord, shorten } from '../../protocol/values.js';
+import { at, isList, isRecord, shorten } from '../../protocol/values.js';
 
 const SHOWN_ITEMS = 6;
 const MAX_LEAVES = 300;
-
-/** What a path such as `poses[0].position.x` leads to. */
-export function at(value: unknown, path: string): unknown {
-  return (path.match(/[^.[\]]+/g) ?? []).reduce(
-    (inner, key): unknown => (isList(inner) ? inner[Number(key)] : isRecord(inner) ? inner[key] : undefined),
-    value,
-  );
-}
 
 export function numberAt(value: unknown, path: string): number {
   return Number(at(value, path));

@@ -1,5 +1,5 @@
+import { at } from '../../protocol/values.js';
 import { card, h, quiet } from './dom.js';
-import { at } from './payloads.js';
 import type { Screen } from './Screen.js';
 
 /** An image topic or stream, as JPEG at a size and rate that a person can use. */
