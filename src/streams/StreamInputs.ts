@@ -44,6 +44,7 @@ export class StreamInputs {
     let handle: ((sample: Sample) => void) | undefined;
     const listener: TopicListener = {
       wish: { ...use.qos, depth: reporter.query.depth ?? use.qos.depth },
+      intervalMs: reporter.query.intervalMs,
       onState(type, problem): void {
         handle = undefined;
         try {

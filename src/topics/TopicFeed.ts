@@ -17,6 +17,8 @@ import { Sources } from './Sources.js';
 
 export interface TopicListener {
   readonly wish: Partial<Qos>;
+  /** If above 0, it wants only each publisher's newest message, this often. */
+  readonly intervalMs?: number;
   /** Called on joining and on each change, before any sample of a new type. Neither is set until the topic exists. */
   onState(type: MessageType | undefined, problem: RpcError | undefined): void;
   /** A listener that keeps a sample beyond its publisher's next one must read its `cdr` before then. */
@@ -172,9 +174,17 @@ export class TopicFeed {
     return !isOverlapping && !source.isLatching;
   }
 
+  /** For how long messages can be skipped at no cost. Only a sole publisher's can: another's last might be among them. */
+  #skippableMs(): number {
+    let leastMs = this.#publisherCount === 1 ? Infinity : 0;
+    for (const { intervalMs = 0 } of this.listeners) leastMs = Math.min(leastMs, intervalMs);
+    return leastMs;
+  }
+
   #countLost(count: number, { node }: Source): void {
     this.counts.lost += count;
     for (const listener of this.listeners) listener.onLost?.(count);
+    if (this.#skippableMs() > 0) return;
     this.#lossWarning.warn(
       `${count} of ${node || 'a publisher'}'s messages on ${this.topic} never arrived whole. If it sends bursts, raise ?depth= on the URI.`,
     );

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { BEST_EFFORT } from '../support/Peer.ts';
+import { ros2 } from '../support/streams.ts';
 import { range, until } from '../support/until.ts';
 import { test } from '../support/world.ts';
 
@@ -162,6 +163,30 @@ test('counts what a burst loses beyond the reader’s depth', async ({ world }) 
   const lost = topic.fresh().reduce((sum, message) => sum + (message.lost ?? 0), 0);
   expect(topic.fresh().length + lost).toBe(201);
   expect((await agent.reading('/n')).lost).toBe(lost);
+  await until(() => agent.stderr.includes('raise ?depth='));
+});
+
+test.for([
+  ['a topic', '/n?int=100ms', ({ data }) => data],
+  ['a stream', '/@streams/n?int=100ms', ({ value }) => value],
+])('does not warn of a burst that %s with int would skip anyway', async ([, path, valueOf], { world }) => {
+  const [peer, agent] = await world.both(ros2({ subscribers: [{ ros2_topic: '/n' }] }));
+  const publisher = await peer.advertise('/n', 'std_msgs/Int32', { qos: { depth: 1000 } });
+  await agent.listed('/n');
+  const sampled = await agent.subscribe(path);
+  await publisher.matched();
+  await publisher.publish({ data: 0 });
+  await sampled.take();
+  await until(async () => {
+    agent.process.kill('SIGSTOP');
+    await publisher.publish(...range(200).map((data) => ({ data })));
+    agent.process.kill('SIGCONT');
+    return (await agent.reading('/n')).lost > 0;
+  });
+  await publisher.publish({ data: -1 });
+  await until(() => valueOf(sampled.fresh().at(-1).payload) === -1);
+  await agent.end();
+  expect(agent.logs().filter(({ level }) => level > 30)).toEqual([]);
 });
 
 test('corrupt CDR costs that message, and is counted', async ({ world }) => {
