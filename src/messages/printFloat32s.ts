@@ -29,7 +29,7 @@ export function printFloat32s(
     if (index > 0) bytes[at++] = COMMA;
     const value = view.getFloat32(start + 4 * index, littleEndian);
     const magnitude = Math.abs(value);
-    if (!(magnitude >= 1e-4 && magnitude < 1e6)) {
+    if (!(magnitude >= 1e-4 && magnitude < 1e6) && !Object.is(value, 0)) {
       const text = floatJson(shortestFloat32(value));
       for (let letter = 0; letter < text.length; letter++) bytes[at++] = text.charCodeAt(letter);
       continue;
