@@ -4,12 +4,12 @@ import type { MessageSink } from '../client/Connection.js';
 import { PluginClient } from '../client/PluginClient.js';
 import type { Logger } from '../logging/logger.js';
 import { relayLogLine } from '../logging/relayLogLine.js';
+import { Backoff } from '../protocol/Backoff.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import type { Notifications } from '../protocol/results.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import { LastingSubscription } from './LastingSubscription.js';
 
-const BACKOFF_MS = { first: 500, most: 30_000 };
 /** A plugin that has run for this long starts its backoff afresh. */
 const STABLE_MS = 30_000;
 const PING_MS = 2000;
@@ -93,11 +93,13 @@ export class SupervisedPlugin extends EventEmitter<Events> {
 
   async #supervise(settings: PluginSettings, signal: AbortSignal): Promise<void> {
     const isStopped = (): boolean => signal.aborted;
-    for (let backoffMs = BACKOFF_MS.first; !isStopped(); backoffMs = Math.min(2 * backoffMs, BACKOFF_MS.most)) {
+    const backoff = new Backoff();
+    while (!isStopped()) {
       const started = performance.now();
       const ending = await this.#runOnce(settings, signal).catch(messageOf);
       if (isStopped()) break;
-      if (performance.now() - started > STABLE_MS) backoffMs = BACKOFF_MS.first;
+      if (performance.now() - started > STABLE_MS) backoff.reset();
+      const backoffMs = backoff.nextMs();
       this.#log.error(`${ending} Restarting it in ${backoffMs / 1000} s.`);
       await sleep(backoffMs, undefined, { signal }).catch((): void => undefined);
     }

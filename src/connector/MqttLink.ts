@@ -5,6 +5,7 @@ import { connect, type MqttClient } from 'mqtt';
 import type { Logger } from '../logging/logger.js';
 import { RareWarning } from '../logging/RareWarning.js';
 import { Backlog, Lane, type Waiting } from '../protocol/Backlog.js';
+import { Backoff } from '../protocol/Backoff.js';
 import { messageOf } from '../protocol/errors.js';
 import { Queue } from '../protocol/Queue.js';
 import type { BrokerSettings } from './brokerSettings.js';
@@ -24,7 +25,6 @@ interface Outgoing extends Waiting {
   retain: boolean;
 }
 
-const BACKOFF_MS = { first: 500, most: 30_000 };
 const STABLE_MS = 10_000;
 const KEEPALIVE_SECONDS = 30;
 /** Unconfirmed by the broker. Anything more would wait in the kernel, where a reply could not overtake it. */
@@ -55,11 +55,11 @@ export class MqttLink extends EventEmitter<{
   readonly #unconfirmed = new Queue<Outgoing>();
   readonly #inFlight = new Set<Outgoing>();
   readonly #retried = new WeakSet<Outgoing>();
+  readonly #backoff = new Backoff();
   #bytesInFlight = 0;
   #limits = { messages: WINDOW.messages, packetBytes: Infinity };
   #client: MqttClient | undefined;
   #retry: NodeJS.Timeout | undefined;
-  #backoffMs = BACKOFF_MS.first;
 
   constructor(broker: BrokerSettings, base: string, will: { topic: string; payload: string }, log: Logger) {
     super();
@@ -179,7 +179,7 @@ export class MqttLink extends EventEmitter<{
     });
     current.once('close', (): void => {
       if (this.#client !== current) return;
-      if (this.isConnected && performance.now() - started > STABLE_MS) this.#backoffMs = BACKOFF_MS.first;
+      if (this.isConnected && performance.now() - started > STABLE_MS) this.#backoff.reset();
       this.#client = undefined;
       this.isConnected = false;
       this.#requeue();
@@ -202,8 +202,7 @@ export class MqttLink extends EventEmitter<{
 
   #reconnectLater(cause: string): void {
     // Spread out, so that a fleet does not come back all at once.
-    const waitMs = Math.round(this.#backoffMs * (0.75 + Math.random() / 2));
-    this.#backoffMs = Math.min(2 * this.#backoffMs, BACKOFF_MS.most);
+    const waitMs = Math.round(this.#backoff.nextMs() * (0.75 + Math.random() / 2));
     const remedy = REFUSED_LOGIN.test(cause)
       ? ' Check username and password.'
       : /certificate/i.test(cause)

@@ -1,5 +1,6 @@
 import type { Pose, RobotMap } from '../connector/Robot.js';
 import { at, isList } from '../protocol/values.js';
+import { yawOf } from '../protocol/yawOf.js';
 
 function numberAt(value: unknown, path: string, types: string): number {
   const found = at(value, path);
@@ -12,7 +13,7 @@ export function toPose(message: unknown): Pose {
   const pose = at(message, 'pose.pose') ?? at(message, 'pose');
   const read = (path: string): number => numberAt(pose, path, 'Odometry, PoseStamped or PoseWithCovarianceStamped');
   const [x, y, z, w] = [read('orientation.x'), read('orientation.y'), read('orientation.z'), read('orientation.w')];
-  const yaw = Math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z);
+  const yaw = yawOf({ x, y, z, w });
   return { x: read('position.x'), y: read('position.y'), yaw, frameId: String(at(message, 'header.frame_id')) };
 }
 

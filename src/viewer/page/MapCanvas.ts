@@ -1,9 +1,9 @@
 import { at, isList } from '../../protocol/values.js';
+import { yawOf } from '../../protocol/yawOf.js';
 import type { Frames } from '../../streams/Frames.js';
 import { compose, IDENTITY, toTransform, type Transform } from '../../streams/transforms.js';
 import { trusted } from './Connection.js';
 import { colour, h } from './dom.js';
-import { yawOf } from './framesScreen.js';
 import { numberAt } from './payloads.js';
 
 export type Layer = 'Map' | 'Pose' | 'Path' | 'Scan';
@@ -65,7 +65,7 @@ export class MapCanvas {
     const within = (transform: Transform, paint: () => void): void => {
       pen.save();
       pen.translate(transform.translation.x, transform.translation.y);
-      pen.rotate(yawOf(transform));
+      pen.rotate(yawOf(transform.rotation));
       pen.beginPath();
       paint();
       pen.restore();

@@ -1,14 +1,10 @@
+import { yawOf } from '../../protocol/yawOf.js';
 import { type FrameNode, Frames } from '../../streams/Frames.js';
-import type { Transform } from '../../streams/transforms.js';
 import { trusted } from './Connection.js';
 import { card, h, quiet, repeat } from './dom.js';
 import type { Screen } from './Screen.js';
 
 const REDRAW_MS = 250;
-
-export function yawOf({ rotation: { x, y, z, w } }: Transform): number {
-  return Math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z);
-}
 
 /** The robot's frames, kept up to date while the screen is shown. */
 export function watchFrames(screen: Screen): Frames {
@@ -29,7 +25,7 @@ export function watchFrames(screen: Screen): Frames {
 
 function branch({ name, transform, children }: FrameNode, isRoot: boolean): Node {
   const { x, y, z } = transform.translation;
-  const pose = `  x ${x.toFixed(2)}  y ${y.toFixed(2)}  z ${z.toFixed(2)}  yaw ${((yawOf(transform) * 180) / Math.PI).toFixed(0)}°`;
+  const pose = `  x ${x.toFixed(2)}  y ${y.toFixed(2)}  z ${z.toFixed(2)}  yaw ${((yawOf(transform.rotation) * 180) / Math.PI).toFixed(0)}°`;
   const below =
     children.length > 0 && h('ul', { className: 'frames' }, ...children.map((child): Node => branch(child, false)));
   return h('li', {}, h('strong', {}, name), !isRoot && h('code', { className: 'quiet' }, pose), below);
