@@ -13,7 +13,7 @@ const LOOP_SAMPLE_MS = 100;
 const DURATION_BUCKETS = [0.005, 0.025, 0.1, 0.5, 1, 5, 30, 300];
 
 const TOPIC_COUNTERS: [keyof TopicCounts, string, string][] = [
-  ['received', 'topic_messages_received', 'Messages taken from ROS'],
+  ['received', 'topic_messages_received', 'Messages that reached the plugin'],
   ['sent', 'topic_messages_sent', 'Messages sent to the agent'],
   ['dropped', 'topic_messages_dropped', 'Messages dropped behind a slow agent'],
   ['lost', 'topic_messages_lost', 'Messages that were published but never reached the plugin'],

@@ -7,6 +7,7 @@ export function statusOf(
   queuedBytes: number,
   failedNotifications: number,
 ): Status {
+  for (const feed of feeds.all()) feed.catchUp();
   const { rss, heapUsed } = process.memoryUsage();
   return {
     uptime: Math.round(process.uptime() * 1000) / 1000,

@@ -18,7 +18,8 @@ export interface ReaderHandlers {
 const MATCHED_EVENT = { subscription_event_type: 5 };
 /** A raw take has no sequence number, so losses come to light this often. */
 const RAW_RUN_MS = 1000;
-const UNKNOWN_ORIGIN = { gid: '', order: NaN, isNumbered: false };
+const NANOSECONDS_PER_MS = 1_000_000n;
+const UNKNOWN_ORIGIN = { gid: '', order: NaN, isNumbered: false, skipped: 0 };
 
 /**
  * A ROS subscription. Only the take into a struct tells who sent a message, and the raw take is cheaper,
@@ -38,6 +39,8 @@ export class Reader {
   /** Whether the reader has been empty since then, so that it holds nothing from earlier publishers. */
   #hasEmptied = false;
   #rawUntil = 0;
+  /** Overwritten during the rest that this drain follows. */
+  #skipped = 0;
   #isClosed = false;
 
   constructor(
@@ -60,17 +63,33 @@ export class Reader {
     } catch {
       // Not every RMW has this event, and without it every take tells its publisher.
     }
-    this.#gathered = parts.gatherer.add(this.#handle, qos.depth, (): void => handlers.onReady());
+    this.#gathered = parts.gatherer.add({
+      handle: this.#handle,
+      depth: qos.depth,
+      onReady: (): void => handlers.onReady(),
+      soleMatch: (): number | undefined => (this.#last?.origin.isNumbered ? this.#readSoleMatch() : undefined),
+    });
+  }
+
+  get isResting(): boolean {
+    return this.#gathered.pace() === 'resting';
   }
 
   /** Takes at most a reader's worth, so that a flood cannot keep the event loop from everything else. */
   drain(): void {
     if (this.#isClosed) return;
-    if (this.#rawUntil > 0 && !this.#isUnchanged('before')) this.endRawRun();
+    // After a rest, only a take into a struct tells how many were skipped, and when the others came.
+    if (this.#rawUntil > 0 && (this.isResting || !this.#isUnchanged('before'))) this.endRawRun();
     let count = 0;
+    this.#skipped = 0;
     while (count <= this.qos.depth && this.#takeOne(count)) count++;
     if (count <= this.qos.depth) this.#hasEmptied = true;
-    if (count > 0) this.#gathered.count(count);
+    this.#gathered.count(count + this.#skipped);
+  }
+
+  /** For when its users want only the newest message, this often, and drain it then if it rests. 0 ends that. */
+  allowRest(intervalMs: number): void {
+    this.#gathered.allowRest(intervalMs);
   }
 
   /** Makes the next take tell its exact sequence number. */
@@ -98,7 +117,7 @@ export class Reader {
    */
   #isUnchanged(when: 'before' | 'after'): boolean {
     const { addon } = this.#parts;
-    if (this.#matchEvent && this.#gathered.isPolled() === (when === 'after'))
+    if (this.#matchEvent && (this.#gathered.pace() === 'woken') === (when === 'before'))
       return addon.takeEvent(this.#matchEvent, MATCHED_EVENT).total_count === this.#soleMatch;
     const count = addon.getPublisherCount(this.#handle);
     return count === 1 || (count === 0 && when === 'after');
@@ -108,7 +127,7 @@ export class Reader {
     if (this.#isClosed) return false;
     // A reader that was full may have overflowed, which only a sequence number shows.
     const last = this.#rawUntil > 0 && takenSoFar + 1 < this.qos.depth ? this.#last : undefined;
-    return last?.wasRead ? this.#takeRaw(last.origin) : this.#takeWithOrigin();
+    return last?.wasRead ? this.#takeRaw(last.origin) : this.#takeWithOrigin(takenSoFar === 0 && this.isResting);
   }
 
   #takeRaw({ gid, order }: Origin): boolean {
@@ -116,13 +135,17 @@ export class Reader {
     if (!cdr) return false;
     // If another publisher has matched in the moment since the check, the message could be from either.
     const isKnown = this.#isUnchanged('after');
-    this.#last = new Taken(isKnown ? { gid, order: order + 1, isNumbered: true } : UNKNOWN_ORIGIN, cdr);
+    this.#last = new Taken(
+      isKnown ? { gid, order: order + 1, isNumbered: true, skipped: 0 } : UNKNOWN_ORIGIN,
+      cdr,
+      Date.now(),
+    );
     if (!this.#handlers.onTaken(this.#last, this.type) || !isKnown || performance.now() > this.#rawUntil)
       this.endRawRun();
     return true;
   }
 
-  #takeWithOrigin(): boolean {
+  #takeWithOrigin(isAfterRest: boolean): boolean {
     const pool = this.#pool;
     const struct = pool.acquire();
     const info = this.#parts.addon.rclTakeWithInfo(this.#handle, struct.memory);
@@ -133,13 +156,18 @@ export class Reader {
     const isNumbered = info.publication_sequence_number > 0n;
     const order = Number(isNumbered ? info.publication_sequence_number : info.source_timestamp);
     const gid = gidText(info.publisher_gid);
+    const before = this.#last?.origin;
+    const skipped = isAfterRest && before?.gid === gid ? Math.max(0, order - before.order - 1) : 0;
+    this.#skipped += skipped;
     // While messages go unread, as under a long interval, this take is the cheaper one: it copies them only once.
-    const soleMatch = this.#last?.wasRead ? this.#readSoleMatch() : undefined;
+    const soleMatch = this.#last?.wasRead && !this.isResting ? this.#readSoleMatch() : undefined;
     if (this.#last?.origin.gid === gid) this.#last.discard();
     else this.#last?.keep();
     if (soleMatch !== this.#soleMatch) [this.#soleMatch, this.#hasEmptied] = [soleMatch, false];
     const isSole = soleMatch !== undefined && this.#hasEmptied;
-    this.#last = new Taken({ gid, order, isNumbered }, { struct, pool });
+    const hasWaited = this.isResting && info.received_timestamp > 0n;
+    const receivedAt = hasWaited ? Number(info.received_timestamp / NANOSECONDS_PER_MS) : Date.now();
+    this.#last = new Taken({ gid, order, isNumbered, skipped }, { struct, pool }, receivedAt);
     const mayBeRaw = this.#handlers.onTaken(this.#last, this.type);
     this.#rawUntil = isSole && isNumbered && mayBeRaw ? performance.now() + RAW_RUN_MS : 0;
     return true;

@@ -8,6 +8,8 @@ export interface Origin {
   order: number;
   /** Whether `order` rises by exactly one, so that a gap is a loss. */
   isNumbered: boolean;
+  /** How many just before it the reader let go on purpose. */
+  skipped: number;
 }
 
 /** A message that a reader has taken. If it came as a C struct, it is turned into CDR only when that is asked for. */
@@ -19,6 +21,8 @@ export class Taken {
   constructor(
     readonly origin: Origin,
     content: Buffer | { struct: Struct; pool: StructPool },
+    /** In epoch ms. */
+    readonly receivedAt: number,
   ) {
     if (content instanceof Uint8Array) this.#cdr = content;
     else this.#lease = content;

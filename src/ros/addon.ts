@@ -46,6 +46,8 @@ export interface NameAndTypes {
 export interface MessageInfo {
   publisher_gid: Buffer;
   source_timestamp: bigint;
+  /** 0 where the RMW does not record it. */
+  received_timestamp: bigint;
   /** Negative where the RMW does not number messages. */
   publication_sequence_number: bigint;
 }

@@ -38,12 +38,20 @@ export class ReaderSet {
     return this.#timersByPassingReader.size > 0;
   }
 
+  get isResting(): boolean {
+    return this.#main?.isResting ?? false;
+  }
+
   use(type: MessageType, qos: Qos): void {
     if (this.#main?.type !== type) this.close();
     const previous = this.#main;
     if (previous && isSameQos(previous.qos, qos)) return;
     this.#main = this.#ros.createReader(this.#topic, type, qos, this.#handlers);
     if (previous) this.#closeAfter(previous, OVERLAP_MS);
+  }
+
+  allowRest(intervalMs: number): void {
+    this.#main?.allowRest(intervalMs);
   }
 
   fetchLatched(type: MessageType, qos: Qos): void {
@@ -71,6 +79,7 @@ export class ReaderSet {
       this.drain();
       if (this.#timersByPassingReader.delete(reader)) reader.close();
     };
+    reader.allowRest(0);
     // Repeats are told by their numbers.
     for (const each of [reader, this.#main]) each?.endRawRun();
     this.#timersByPassingReader.set(reader, setTimeout(close, ms));

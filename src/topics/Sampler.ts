@@ -8,12 +8,15 @@ interface Slot<Item> {
 export class Sampler<Key, Item> {
   readonly #intervalMs: number;
   readonly #emit: (item: Item) => void;
+  readonly #catchUp: (() => void) | undefined;
   /** Only keys within an interval of their last item, so departed publishers leave nothing here. */
   readonly #slotsByKey = new Map<Key, Slot<Item>>();
 
-  constructor(intervalMs: number, emit: (item: Item) => void) {
+  /** `catchUp` is called as an interval ends, and may offer newer items. */
+  constructor(intervalMs: number, emit: (item: Item) => void, catchUp?: () => void) {
     this.#intervalMs = intervalMs;
     this.#emit = emit;
+    this.#catchUp = catchUp;
   }
 
   offer(key: Key, item: Item): void {
@@ -44,8 +47,12 @@ export class Sampler<Key, Item> {
     if (!slot) return;
     // Node's timers count from the start of the loop's turn, so they can fire a little early.
     const early = slot.opensAt - performance.now();
-    if (early > 0) slot.timer = setTimeout((): void => this.#open(key), Math.ceil(early));
-    else if (slot.waiting === undefined) this.#slotsByKey.delete(key);
+    if (early > 0) {
+      slot.timer = setTimeout((): void => this.#open(key), Math.ceil(early));
+      return;
+    }
+    this.#catchUp?.();
+    if (slot.waiting === undefined) this.#slotsByKey.delete(key);
     else this.#send(key, slot.waiting);
   }
 }

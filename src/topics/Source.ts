@@ -3,8 +3,6 @@ import type { Taken } from '../ros/Taken.js';
 
 /** One message, not yet decoded. */
 export class Sample {
-  /** The time of receipt, in epoch ms. */
-  readonly created = Date.now();
   readonly #taken: Taken;
 
   constructor(
@@ -13,6 +11,11 @@ export class Sample {
     taken: Taken,
   ) {
     this.#taken = taken;
+  }
+
+  /** The time of receipt, in epoch ms. */
+  get created(): number {
+    return this.#taken.receivedAt;
   }
 
   get cdr(): Buffer {

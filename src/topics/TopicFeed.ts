@@ -19,6 +19,8 @@ export interface TopicListener {
   readonly wish: Partial<Qos>;
   /** If above 0, it wants only each publisher's newest message, this often. */
   readonly intervalMs?: number;
+  /** Whether it calls `catchUp` at the end of each interval, so that messages can wait in the reader until then. */
+  readonly catchesUp?: boolean;
   /** Called on joining and on each change, before any sample of a new type. Neither is set until the topic exists. */
   onState(type: MessageType | undefined, problem: RpcError | undefined): void;
   /** A listener that keeps a sample beyond its publisher's next one must read its `cdr` before then. */
@@ -92,6 +94,11 @@ export class TopicFeed {
     this.#renegotiate();
   }
 
+  /** Delivers what waits in a resting reader. */
+  catchUp(): void {
+    if (this.#readers.isResting) this.#readers.drain();
+  }
+
   countInvalid(error: unknown): void {
     this.counts.invalid++;
     this.#invalidWarning.warn(
@@ -133,6 +140,8 @@ export class TopicFeed {
     if (this.#log.isLevelEnabled('debug') && JSON.stringify(qos) !== JSON.stringify(this.qos))
       this.#log.debug({ qos }, `Reading ${this.topic} as ${type.name}`);
     this.#readers.use(type, qos);
+    const canWait = [...this.listeners].every(({ catchesUp }): boolean => catchesUp === true);
+    this.#readers.allowRest(canWait ? this.#skippableMs() : 0);
     // Latched values are only sent reliably to a reader that asks for both, which a mixed topic's reader cannot.
     const latchedQos = negotiateQos(newLatching.filter(isForeign), wishes);
     const isStronger = qos.durability === 'volatile' || qos.reliability !== latchedQos.reliability;
@@ -154,17 +163,17 @@ export class TopicFeed {
 
   /** Returns whether the publisher's next messages can do without exact sequence numbers. */
   #receive(taken: Taken, type: MessageType): boolean {
-    const { gid, order, isNumbered } = taken.origin;
+    const { gid, order, isNumbered, skipped } = taken.origin;
     const source = this.#sources.of(gid);
     const { lastOrder } = source;
     const { isOverlapping } = this.#readers;
     if (lastOrder !== undefined) {
       // Time stamps can step back, so they tell a repeat only while two readers may deliver it.
       if (order <= lastOrder && (isNumbered || order === lastOrder || isOverlapping)) return false;
-      if (isNumbered && order - lastOrder > 1) this.#countLost(order - lastOrder - 1, source);
+      if (isNumbered && order - lastOrder > 1 + skipped) this.#countLost(order - lastOrder - 1 - skipped, source);
     }
     source.lastOrder = order;
-    source.lastHeard = ++this.counts.received;
+    source.lastHeard = this.counts.received += 1 + skipped;
     try {
       this.#nameWait.pass(new Sample(type, source, taken));
     } catch (error) {

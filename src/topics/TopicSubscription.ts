@@ -18,19 +18,20 @@ interface Offer {
 export class TopicSubscription implements TopicListener, Member {
   readonly wish: Partial<Qos>;
   readonly intervalMs: number;
+  readonly catchesUp = true;
   readonly #fields: string[] | undefined;
   readonly #audience: Audience;
   readonly #channel: Channel;
   readonly #sampler: Sampler<Source, Offer>;
   #view: View | undefined;
 
-  constructor(query: Query, audience: Audience, channel: Channel) {
+  constructor(query: Query, audience: Audience, channel: Channel, catchUp: () => void) {
     this.wish = { depth: query.depth };
     this.intervalMs = query.intervalMs;
     this.#fields = query.fields;
     this.#audience = audience;
     this.#channel = channel;
-    this.#sampler = new Sampler(query.intervalMs, (offer): void => this.#send(offer));
+    this.#sampler = new Sampler(query.intervalMs, (offer): void => this.#send(offer), catchUp);
     audience.add(this);
   }
 

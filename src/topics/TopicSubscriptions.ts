@@ -36,7 +36,7 @@ export class TopicSubscriptions {
       this.#feeds.listen(topic, (feed): TopicSubscription => {
         const audience = this.#audiencesByFeed.get(feed) ?? new Audience(feed, this.#converter, this.#isEchoEnabled);
         this.#audiencesByFeed.set(feed, audience);
-        return new TopicSubscription(query, audience, openChannel(feed.counts));
+        return new TopicSubscription(query, audience, openChannel(feed.counts), (): void => feed.catchUp());
       });
   }
 }

@@ -128,6 +128,32 @@ test('int sends the first at once, then the newest of each publisher, and the la
   ]);
 });
 
+test('int on a steady topic counts what it skips, and misses neither the last message nor a newcomer', async ({
+  world,
+}) => {
+  const [peer, agent] = await world.both({ pollingPeriod: 600_000 });
+  const steady = await peer.advertise('/n', 'std_msgs/Int32');
+  await agent.listed('/n');
+  const sampled = await agent.subscribe('/n?int=3s&depth=40');
+  await steady.matched();
+  await steady.publish({ data: 0 });
+  await sampled.take();
+  await steady.stream({ hz: 50, count: 200 });
+  await peer.received('/n', 1, 'streamed');
+  const streamedAt = Date.now();
+  const last = await until(() => sampled.fresh().find(({ payload }) => payload.data === 200));
+  expect(last.created).toBeLessThan(streamedAt + 1000);
+  expect(await agent.reading('/n')).toMatchObject({ received: 201, lost: 0 });
+
+  await steady.stream({ hz: 50 });
+  await sampled.take(sampled.fresh().length + 1);
+  const newcomer = await peer.advertise('/n', 'std_msgs/Int32', { node: 'newcomer' });
+  await newcomer.matched();
+  await until(async () => (await agent.request('graph/check')).nodes.includes('newcomer'));
+  await newcomer.publish({ data: -1 });
+  await until(() => sampled.data().includes(-1));
+});
+
 test('fields selects paths, and a wrong one is refused or, for a later topic, reported', async ({ world }) => {
   const [peer, agent] = await world.both();
   const early = await agent.subscribe('/scan?fields=rnages');
