@@ -5,6 +5,7 @@ import { quote } from './values.js';
 /** Why a text is not an absolute ROS name, or nothing if it is one. */
 export function rosNameFault(name: string): string | undefined {
   if (name.length > LIMITS.rosNameLength) return `it is longer than ${LIMITS.rosNameLength} characters`;
+  if (/^(\/[A-Za-z_]\w*)+$/.test(name)) return undefined;
   if (!name.startsWith('/')) return 'it must start with "/"';
   for (const segment of name.slice(1).split('/')) {
     if (segment === '') return 'it has an empty segment';

@@ -139,10 +139,14 @@ export class Publishers extends EventEmitter<{ opened: [topic: string] }> {
   #plan(topic: string, typeName: string | undefined, qos: Partial<Qos> | undefined): Plan {
     const { graph, types } = this.#ros;
     const asked = typeName === undefined ? undefined : types.message(typeName, TYPE_PATH);
-    const last = this.#entriesByTopic.get(topic)?.plan;
+    const entry = this.#entriesByTopic.get(topic);
+    const last = entry?.plan;
     const overrides = qos ?? last?.overrides ?? {};
     const now = performance.now();
-    if (last && now - last.decidedAt < PLAN_MS && (asked ?? last.type) === last.type) return { ...last, overrides };
+    if (last && (asked ?? last.type) === last.type) {
+      if (now - last.decidedAt < PLAN_MS) return qos ? { ...last, overrides } : last;
+      if (!qos && entry.publisher.writer?.servesAlone()) return { ...last, decidedAt: now };
+    }
     const readers = graph.readers(topic).filter(isForeign);
     const others = [...readers, ...graph.publishers(topic).filter(isForeign)];
     const type = writableType(topic, asked ?? (others.length === 0 ? last?.type : undefined), others, types);

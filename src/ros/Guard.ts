@@ -29,7 +29,7 @@ function matches(patterns: RegExp[], name: string): boolean {
 
 /** The service or action that a hidden name belongs to, or else the name itself. */
 function ownerOf(name: string): string {
-  return HIDDEN_PART.test(name) ? ownerOf(name.replace(HIDDEN_PART, '')) : name;
+  return isHidden(name) && HIDDEN_PART.test(name) ? ownerOf(name.replace(HIDDEN_PART, '')) : name;
 }
 
 function forbid(name: string, reason: string): never {

@@ -83,6 +83,7 @@ export interface Addon {
   getPublishersInfoByTopic(node: Handle, topic: string, noMangle: false): NativeEndpoint[];
   getSubscriptionsInfoByTopic(node: Handle, topic: string, noMangle: false): NativeEndpoint[];
   countPublishers(node: Handle, topic: string): number;
+  countSubscribers(node: Handle, topic: string): number;
   getServiceNamesAndTypesByNode(node: Handle, name: string, namespace: string): NameAndTypes[];
   actionGetServerNamesAndTypesByNode(node: Handle, name: string, namespace: string): NameAndTypes[];
 
