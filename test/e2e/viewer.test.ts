@@ -3,7 +3,7 @@ import { chromium } from 'playwright-core';
 import { afterAll, beforeAll } from 'vitest';
 import { WebSocket } from 'ws';
 import { range, until } from '../support/until.ts';
-import { test } from '../support/world.ts';
+import { ros, test } from '../support/world.ts';
 
 let browser;
 beforeAll(async () => {
@@ -32,15 +32,21 @@ async function open(world, address, hash = '', options = {}) {
   return { page, faults, pick, shows };
 }
 
-const coloursOf = (page) =>
+/** How many of the canvas's pixels have this colour of the light theme. */
+const pixelsOf = (page, hex) =>
   page
     .locator('canvas')
     .first()
     .evaluate(
-      (canvas) =>
-        new Set(new Uint32Array(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer))
-          .size,
+      (canvas, rgb) => {
+        const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+        const isNear = (at) =>
+          data[at + 3] > 200 && rgb.every((value, index) => Math.abs(data[at + index] - value) < 4);
+        return Array.from({ length: data.length / 4 }).filter((_item, pixel) => isNear(4 * pixel)).length;
+      },
+      [...Buffer.from(hex, 'hex')],
     );
+const COLOURS_BY_LAYER = { Map: '707a8c', Pose: '2461d9', Path: '17794a', Scan: 'e2572b' };
 
 test('shows the demo robot: fields, a URI to copy, a plot, the camera, the map and the frames', async ({
   world,
@@ -50,6 +56,7 @@ test('shows the demo robot: fields, a URI to copy, a plot, the camera, the map a
   const { page, faults, pick, shows } = await open(world, await addressOf(demo));
   await pick('/battery');
   await shows(/^[1-3]\.\d Hz$/);
+  await shows(/^0\.[3-9] kB\/s$|^1\.\d kB\/s$/);
   await shows('reliable, volatile');
   await page.getByRole('checkbox', { name: 'voltage', exact: true }).check();
   await page.getByLabel('Interval').selectOption('1s');
@@ -58,11 +65,19 @@ test('shows the demo robot: fields, a URI to copy, a plot, the camera, the map a
     .poll(() => page.evaluate(() => navigator.clipboard.readText()))
     .toBe('/plugin_ros/battery?int=1s&fields=voltage');
   await page.getByLabel('Plot voltage').click();
-  await expect.poll(() => coloursOf(page)).toBeGreaterThan(3);
+  await expect.poll(() => pixelsOf(page, '2461d9')).toBeGreaterThan(10);
 
   await page.getByLabel('Search').fill('');
   await page.getByRole('link', { name: 'Map', exact: true }).click();
-  await expect.poll(() => coloursOf(page)).toBeGreaterThan(5);
+  await page.getByLabel('Forward').focus();
+  await page.keyboard.down('w');
+  await expect.poll(() => pixelsOf(page, COLOURS_BY_LAYER.Path)).toBeGreaterThan(40);
+  await page.keyboard.up('w');
+  for (const [layer, colour] of Object.entries(COLOURS_BY_LAYER).reverse()) {
+    await expect.poll(() => pixelsOf(page, colour), { message: layer }).toBeGreaterThan(10);
+    await page.getByRole('combobox', { name: layer }).selectOption('');
+    await expect.poll(() => pixelsOf(page, colour), { message: layer }).toBe(0);
+  }
   await expect.poll(() => page.locator('img').evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
   await page.getByRole('link', { name: 'Transforms' }).click();
   await page.locator('li li', { hasText: 'base_link' }).first().waitFor();
@@ -128,6 +143,44 @@ test('shows markup as text, recovers when the plugin restarts, and lets go when 
   await page.close();
   await next.matched(0);
   expect(faults).toEqual([]);
+});
+
+test('in the dark, shows a topic’s problem with its remedy, what a topic lost, and frames that are sent one by one', async ({
+  world,
+  expect,
+}) => {
+  const peer = await world.peer();
+  await peer.advertise('/wheel', 'bridge_test_msgs/Wheel');
+  const [tf, numbers] = [
+    await peer.advertise('/tf', 'tf2_msgs/TFMessage'),
+    await peer.advertise('/n', 'std_msgs/Int32'),
+  ];
+  const envVariables = { LD_LIBRARY_PATH: ros.libraryFolders.join(':') };
+  const agent = world.referenceAgent({ id: 'plugin', settings: { envVariables } }, { id: 'viewer', settings: {} });
+  const { page, pick, shows } = await open(world, await addressOf(agent), '', { colorScheme: 'dark' });
+  expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe('rgb(18, 22, 28)');
+  await page.getByRole('link', { name: /wheel.*problem/ }).click();
+  await shows(/bridge_test_msgs.*LD_LIBRARY_PATH/);
+
+  await pick('/n');
+  await numbers.matched();
+  const dropped = page.locator('dt:text("Dropped") + dd');
+  await expect.poll(() => dropped.textContent()).toBe('0');
+  await until(async () => {
+    process.kill(agent.pids()[0], 'SIGSTOP');
+    await numbers.publish(...range(50).map((data) => ({ data })));
+    process.kill(agent.pids()[0], 'SIGCONT');
+    return Number(await dropped.textContent()) > 0;
+  });
+
+  await page.getByLabel('Search').fill('');
+  await page.getByRole('link', { name: 'Transforms' }).click();
+  await tf.matched();
+  const edges = ['arm', 'hand', 'finger'].map((child) => ({
+    transforms: [{ header: { frame_id: 'base' }, child_frame_id: child }],
+  }));
+  await tf.publish(...edges);
+  await expect.poll(() => page.locator('li li strong').allTextContents()).toEqual(['arm', 'finger', 'hand']);
 });
 
 test('finds one of 1000 topics from the keyboard, and reads only that one', async ({ world, expect }) => {

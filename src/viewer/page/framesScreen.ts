@@ -15,9 +15,8 @@ export function watchFrames(screen: Screen): Frames {
       .filter((item): boolean => !watched.has(item.uri))) {
       const isStatic = name.endsWith('static');
       watched.add(uri);
-      screen.watch(isStatic ? uri : `${uri}?int=100ms`, ({ payload }): unknown =>
-        frames.add(trusted(payload), isStatic),
-      );
+      // Not sampled: a node that sends its frames one by one would only ever show the last.
+      screen.watch(`${uri}?depth=100`, ({ payload }): unknown => frames.add(trusted(payload), isStatic));
     }
   });
   return frames;
