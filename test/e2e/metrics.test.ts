@@ -5,6 +5,7 @@ import { expect } from 'vitest';
 import { ROOT } from '../support/Agent.ts';
 import { freePort } from '../support/Broker.ts';
 import { Child } from '../support/Child.ts';
+import { latch, ros2, stream } from '../support/streams.ts';
 import { range, until } from '../support/until.ts';
 import { test } from '../support/world.ts';
 
@@ -51,6 +52,40 @@ test('counts what the plugin does, under names that stay', async ({ world }) => 
     expect(text).toContain(`\nros2_plugin_${line}\n`);
   const [watched] = readFileSync(join(ROOT, 'examples/prometheus-alerts.yml'), 'utf8').split('name: connector');
   for (const name of watched.match(/ros2_plugin_\w+/g)) expect(text).toContain(`# TYPE ${name} `);
+});
+
+test('counts failed streams and mappings, graph polls, and a stalled event loop', async ({ world }) => {
+  const mapping = `{field: encoding, mapping_options: {filter: 'lambda x: x[9] == "a"'}, out: {topic: /out, key: k}}`;
+  const [peer, agent] = await world.both({
+    ...block(world),
+    ...ros2({ subscribers: [{ ros2_topic: '/image' }] }),
+    pollingPeriod: 50,
+    republisherConfigFile: world.file(
+      'config.yaml',
+      `republishers: [{topic: /image, msg_type: sensor_msgs/Image, mappings: [${mapping}]}]`,
+    ),
+  });
+  const value = async (name) => Number(new RegExp(`^ros2_plugin_${name} (.*)`, 'm').exec(await scrape(agent))[1]);
+  await stream(agent, 'image');
+  expect([await value('stream_errors_total'), await value('republisher_errors_total')]).toEqual([0, 0]);
+  await latch(peer, '/image', 'sensor_msgs/Image', { encoding: 'rgb8', width: 2, height: 2, step: 6 });
+  for (const name of ['stream_errors_total', 'republisher_errors_total'])
+    await until(async () => (await value(name)) === 1);
+  const polls = await value('graph_polls_total');
+  await until(async () => (await value('graph_polls_total')) > polls);
+  expect(await value('graph_poll_errors_total')).toBe(0);
+  expect((await value('memory_resident_bytes')) / (await agent.request('status')).memory.rss).toBeCloseTo(1, 0);
+
+  const clock = await peer.advertise('/clock', 'std_msgs/Int32');
+  await until(async () => {
+    const before = peer.seen('/clock', 'streamed').length;
+    agent.process.kill('SIGSTOP');
+    await clock.stream({ hz: 10, count: 5 });
+    await peer.received('/clock', before + 1, 'streamed');
+    agent.process.kill('SIGCONT');
+    await agent.request('status');
+    return (await value('event_loop_delay_seconds')) > 0.3;
+  });
 });
 
 test('sums the topics past its cap, and takes another prefix', async ({ world }) => {
