@@ -8,8 +8,8 @@ import { cpuMicros, env, install, memoryMb, quantile, startPlugin, startScript }
 
 const TOPICS = 200;
 const PACKAGES = 200;
-/** V8 compiles the polling code in the first minute or so. */
-const SETTLE_SECONDS = 90;
+/** V8 compiles the polling code meanwhile. */
+const SETTLE_SECONDS = 30;
 const IDLE_SECONDS = 60;
 
 export async function measureIdle() {

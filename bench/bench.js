@@ -13,7 +13,7 @@ const OTHERS = {
   'jpeg-stream': () => measureStream('JPEG stream, 640x480, 30 Hz', 'image', 30),
   'cloud-stream': () => measureStream('Cloud stream, 300,000 points, 3 Hz', 'small_cloud', 3),
 };
-const options = minimist(process.argv.slice(2), { default: { repeats: 3, seconds: 5 } });
+const options = minimist(process.argv.slice(2), { default: { repeats: 9, seconds: 2 } });
 const known = [...Object.keys(LOADS), ...Object.keys(OTHERS)];
 const names = options._.length > 0 ? options._ : known;
 if (names.some((name) => !known.includes(name))) throw new Error(`Choose from: ${known.join(', ')}`);

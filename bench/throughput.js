@@ -82,20 +82,17 @@ export async function measureLoad(load, { repeats, seconds }) {
     for (const name of load.subjects) runs[name].push(await started[name].measure(seconds));
   for (const { stop } of Object.values(started)) await stop();
 
-  const cpuOf = (name) =>
-    quantile(
-      runs[name].map(({ cpu }) => cpu),
-      0.5,
-    );
   return Object.entries(runs).map(([name, results], index) => {
     const latencies = results.flatMap((result) => result.latencies);
     const sent = results.reduce((sum, result) => sum + result.sent, 0);
     const cpus = results.map(({ cpu }) => Math.round(cpu));
+    // The machine's speed drifts, so each turn is compared with the plugin's turn just before it.
+    const ratios = results.map(({ cpu }, turn) => cpu / runs.plugin[turn].cpu);
     return [
       index === 0 ? load.name : '',
       name,
-      `${Math.round(cpuOf(name))} (${Math.min(...cpus)}–${Math.max(...cpus)})`,
-      index > 0 ? (cpuOf(name) / cpuOf('plugin')).toFixed(2) : '',
+      `${quantile(cpus, 0.5)} (${Math.min(...cpus)}–${Math.max(...cpus)})`,
+      index > 0 ? quantile(ratios, 0.5).toFixed(2) : '',
       load.isSampled ? '' : `${((100 * latencies.length) / sent).toFixed(2)}%`,
       ...[0.5, 0.99].map((share) => (load.isSampled ? '' : (quantile(latencies, share) ?? NaN).toFixed(1))),
       Math.round(Math.max(...results.map(({ memory }) => memory))),
