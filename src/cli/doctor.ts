@@ -1,5 +1,6 @@
 import { discoveryRange, examineEnvironment, startFaults } from '../doctor/examineEnvironment.js';
 import { examineGraph } from '../doctor/examineGraph.js';
+import { examineSharedMemory } from '../doctor/examineSharedMemory.js';
 import { faultFromError, type Finding } from '../doctor/Finding.js';
 import { findRos, NO_ROS } from '../environment/findRos.js';
 import { messageOf } from '../protocol/errors.js';
@@ -33,7 +34,7 @@ async function diagnose(settings: PluginSettings): Promise<Diagnosis> {
       discovery: discoveryRange(install, environment),
     });
     const blocking = startFaults(install, environment);
-    found.findings.push(...blocking, ...examineEnvironment(install, environment));
+    found.findings.push(...blocking, ...examineEnvironment(install, environment), ...examineSharedMemory(environment));
     if (blocking.length > 0) return found;
     await withPlugin(settings, async (plugin): Promise<void> => {
       const { nodes, findings } = await examineGraph(plugin);

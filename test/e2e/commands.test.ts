@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { examineSharedMemory } from '../../dist/doctor/examineSharedMemory.js';
 import { BEST_EFFORT, LATCHED } from '../support/Peer.ts';
 import { until } from '../support/until.ts';
 import { ros, test } from '../support/world.ts';
@@ -143,4 +144,17 @@ test.for([
     code: 1,
     stdout: expect.stringMatching(expected),
   });
+});
+
+test('doctor notes another user’s shared memory, unless the plugin does not use it', ({ world }) => {
+  const [user, other] = [process.getuid(), process.getuid() + 1];
+  world.file('other_program', '');
+  expect(examineSharedMemory({}, world.folder, other)).toEqual([]);
+  world.file('fastrtps_port7412', '');
+  expect(examineSharedMemory({}, world.folder, other)).toMatchObject([
+    { severity: 'note', problem: expect.stringContaining(`id ${user}`), remedy: expect.stringContaining('udp-only') },
+  ]);
+  expect(examineSharedMemory({}, world.folder, user)).toEqual([]);
+  for (const environment of [{ RMW_IMPLEMENTATION: 'rmw_cyclonedds_cpp' }, { FASTRTPS_DEFAULT_PROFILES_FILE: 'a.xml' }])
+    expect(examineSharedMemory(environment, world.folder, other)).toEqual([]);
 });

@@ -1,4 +1,4 @@
-import { readdirSync, renameSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { LATCHED } from '../support/Peer.ts';
 import { range, until } from '../support/until.ts';
@@ -126,6 +126,9 @@ test('timers ignore jumps of the wall clock', async ({ world }) => {
       FAKETIME_FORCE_MONOTONIC_FIX: '0',
     },
   );
+  // libfaketime leaves these behind when a process replaces itself, as the launcher does.
+  for (const name of ['faketime_shm', 'sem.faketime_sem'])
+    world.defer(() => agent.exited.then(() => rmSync(`/dev/shm/${name}_${agent.process.pid}`, { force: true })));
   await (await peer.advertise('/n', 'std_msgs/Int32')).stream({ hz: 50 });
   const topic = await agent.subscribe('/n?int=100ms');
   await topic.take();

@@ -1,0 +1,28 @@
+import { existsSync, lstatSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { PROFILE_VARIABLES } from '../environment/rosEnvironment.js';
+import { type Finding, note } from './Finding.js';
+
+const FAST_DDS_FILE = /^fast(rtps|dds)_/;
+
+/** Fast DDS's shared memory connects two users' nodes in the graph, and then carries none of their messages. */
+export function examineSharedMemory(
+  environment: NodeJS.ProcessEnv,
+  folder = '/dev/shm',
+  user = process.getuid?.(),
+): Finding[] {
+  const isFastDds = (environment.RMW_IMPLEMENTATION || 'rmw_fastrtps_cpp').startsWith('rmw_fastrtps');
+  const hasProfile = PROFILE_VARIABLES.some((variable): boolean => Boolean(environment[variable]));
+  if (!isFastDds || hasProfile || !existsSync(folder)) return [];
+  const owners = readdirSync(folder)
+    .filter((name): boolean => FAST_DDS_FILE.test(name))
+    .flatMap((name): number | [] => lstatSync(join(folder, name), { throwIfNoEntry: false })?.uid ?? []);
+  const others = [...new Set(owners)].filter((owner): boolean => owner !== user);
+  if (others.length === 0) return [];
+  return [
+    note(
+      `Fast DDS has files of another user (id ${others.join(', ')}) in ${folder}, so that user's topics may be listed but silent.`,
+      "Run the plugin as the robot's user, or name fastdds-udp-only.xml in FASTRTPS_DEFAULT_PROFILES_FILE.",
+    ),
+  ];
+}
