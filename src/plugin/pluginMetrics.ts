@@ -1,4 +1,3 @@
-import { monitorEventLoopDelay } from 'node:perf_hooks';
 import type { CallOutcome } from '../calls/Call.js';
 import { packageVersion } from '../environment/locations.js';
 import { Metrics, type Reading } from '../metrics/Metrics.js';
@@ -45,6 +44,21 @@ function exposeCalls(metrics: Metrics, { calls }: Bridge): void {
   });
 }
 
+/** Gives the longest delay, in seconds, since it was last asked. Node's own monitor misses one that follows its reset. */
+function watchLoop(): () => number {
+  let [lastTick, longestMs] = [performance.now(), 0];
+  setInterval((): void => {
+    const now = performance.now();
+    longestMs = Math.max(longestMs, now - lastTick - LOOP_SAMPLE_MS);
+    lastTick = now;
+  }, LOOP_SAMPLE_MS).unref();
+  return (): number => {
+    const seconds = longestMs / 1000;
+    longestMs = 0;
+    return seconds;
+  };
+}
+
 export function startPluginMetrics(settings: MetricsSettings, bridge: Bridge, queuedBytes: () => number): Metrics {
   const metrics = new Metrics(
     settings,
@@ -83,18 +97,11 @@ export function startPluginMetrics(settings: MetricsSettings, bridge: Bridge, qu
     'Republisher outputs that failed',
     (): number => bridge.republisher?.errors ?? 0,
   );
-  const loop = monitorEventLoopDelay({ resolution: LOOP_SAMPLE_MS });
-  loop.enable();
   metrics.expose(
     'gauge',
     'event_loop_delay_seconds',
     'The longest delay of the event loop since the last scrape',
-    (): number => {
-      // The monitor measures its whole sampling period.
-      const seconds = Math.max(0, loop.max / 1e9 - LOOP_SAMPLE_MS / 1e3);
-      loop.reset();
-      return seconds;
-    },
+    watchLoop(),
   );
   metrics.expose('gauge', 'memory_resident_bytes', 'Resident memory', (): number => process.memoryUsage.rss());
   void metrics.start();

@@ -77,15 +77,12 @@ test('counts failed streams and mappings, graph polls, and a stalled event loop'
   expect((await value('memory_resident_bytes')) / (await agent.request('status')).memory.rss).toBeCloseTo(1, 0);
 
   const clock = await peer.advertise('/clock', 'std_msgs/Int32');
-  await until(async () => {
-    const before = peer.seen('/clock', 'streamed').length;
-    agent.process.kill('SIGSTOP');
-    await clock.stream({ hz: 10, count: 5 });
-    await peer.received('/clock', before + 1, 'streamed');
-    agent.process.kill('SIGCONT');
-    await agent.request('status');
-    return (await value('event_loop_delay_seconds')) > 0.3;
-  });
+  await scrape(agent);
+  agent.process.kill('SIGSTOP');
+  await clock.stream({ hz: 10, count: 10 });
+  await peer.received('/clock', 1, 'streamed');
+  agent.process.kill('SIGCONT');
+  await until(async () => (await value('event_loop_delay_seconds')) > 0.5);
 });
 
 test('sums the topics past its cap, and takes another prefix', async ({ world }) => {
