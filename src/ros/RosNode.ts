@@ -8,7 +8,7 @@ import type { Qos } from '../protocol/params.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import { ActionClient } from './ActionClient.js';
 import { type Handle, loadAddon } from './addon.js';
-import { awaitDiscovery, joinGraph } from './discovery.js';
+import { awaitDiscovery, joinGraph, type Joining } from './discovery.js';
 import { Gatherer } from './Gatherer.js';
 import { Graph, type Server } from './Graph.js';
 import type { Guard } from './Guard.js';
@@ -31,7 +31,7 @@ export class RosNode {
   readonly types: TypeCatalog;
   readonly converter: Converter;
   readonly #context: Handle;
-  readonly #wasInterrupted: boolean;
+  readonly #joining: Joining;
   readonly #parts: NodeParts;
 
   constructor(
@@ -47,10 +47,10 @@ export class RosNode {
     const addon = loadAddon(install);
     this.#context = addon.createContext();
     addon.init(this.#context, [name, ...RCL_ARGUMENTS]);
-    const { node, wasInterrupted } = joinGraph((): Handle =>
+    const { node, joining } = joinGraph(Number(process.env.ROS_DOMAIN_ID ?? 0), (): Handle =>
       addon.createNode(name, namespace, this.#context, [], true),
     );
-    this.#wasInterrupted = wasInterrupted;
+    this.#joining = joining;
     this.fullName = absoluteName(name, namespace);
     this.rmw = addon.getRMWImplementationIdentifier();
     this.graph = new Graph(addon, node, this.fullName);
@@ -76,7 +76,7 @@ export class RosNode {
   }
 
   discover(signal: AbortSignal): Promise<void> {
-    return awaitDiscovery(this.graph, this.#wasInterrupted, signal);
+    return awaitDiscovery(this.graph, this.#joining, signal);
   }
 
   createReader(topic: string, type: MessageType, qos: Qos, handlers: ReaderHandlers): Reader {

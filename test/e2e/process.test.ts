@@ -37,6 +37,18 @@ test('answers one piped request on a fresh process, with only that line, and exi
   expect(agent.output[0].result.topics.map(({ uri }) => uri)).toContain('/plugin_ros/odom');
 });
 
+test('waits for a node on this host that is slow to answer', async ({ world }) => {
+  const peer = await world.peer();
+  await peer.advertise('/odom', 'nav_msgs/Odometry');
+  peer.process.kill('SIGSTOP');
+  const agent = await world.agent();
+  const uptime = async () => (await agent.request('status')).uptime;
+  const [listed, asked] = [agent.request('topics/list'), await uptime()];
+  await until(async () => (await uptime()) > asked + 1.5);
+  peer.process.kill('SIGCONT');
+  expect((await listed).topics.map(({ topic }) => topic)).toContain('/odom');
+});
+
 test('reads from a file and writes to a file', async ({ world }) => {
   const [input, output] = [world.file('in', `${LIST}\r\n`), join(world.folder, 'out')];
   const shell = world.adopt(
