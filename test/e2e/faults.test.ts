@@ -62,17 +62,22 @@ test('a heartbeat and a reply get through beside 20 fast topics', async ({ world
   expect((await agent.request('status')).topics.filter(({ sent }) => sent > 0)).toHaveLength(21);
 });
 
-test('a flood of publishes keeps its order, and what exceeds the limit is refused', async ({ world }) => {
-  const [peer, agent] = await world.both({ delayNewPubs: 3000 });
+test('a flood of publishes keeps its order', async ({ world }) => {
+  const [peer, agent] = await world.both();
   await peer.listen('/n', 'std_msgs/Int32', { qos: { depth: 20_000 } });
-  await agent.request('topics/list');
-  const replies = await Promise.all(range(10_050).map((data) => agent.publish('/n', 'std_msgs/Int32', { data })));
-  expect(replies.slice(0, 10_000).filter(({ error }) => error)).toEqual([]);
-  expect(replies[10_000].error.code).toBe(-32014);
-  const last = replies.findLastIndex(({ result }) => result) + 1;
-  await until(() => peer.seen('/n').at(-1)?.payload.data === last);
-  const received = peer.seen('/n').map(({ payload }) => payload.data);
+  await until(async () => (await agent.publish('/n', 'std_msgs/Int32', { data: 0 })).result.subscribers === 1);
+  const replies = await Promise.all(range(10_000).map((data) => agent.publish('/n', undefined, { data })));
+  expect(replies.filter(({ error }) => error)).toEqual([]);
+  await until(() => peer.seen('/n').at(-1)?.payload.data === 10_000);
+  const received = peer.seen('/n').flatMap(({ payload }) => payload.data || []);
   expect(received.filter((data, index) => data <= received[index - 1])).toEqual([]);
+});
+
+test('publishes that wait beyond the limit are refused', async ({ world }) => {
+  const agent = await world.agent({ delayNewPubs: 600_000 });
+  const replies = range(10_050).map((data) => agent.publish('/n', 'std_msgs/Int32', { data }));
+  expect((await Promise.all(replies.slice(10_000))).map(({ error }) => error.code)).toEqual(Array(50).fill(-32014));
+  expect((await agent.request('status')).publishers).toMatchObject([{ held: 10_000, published: 0 }]);
 });
 
 test('a flood of requests is answered in order', async ({ world }) => {
