@@ -22,6 +22,8 @@ function receive(line) {
   if (tally) {
     const number = parseInt(params.payload.data);
     if (number <= tally.last) tally.repeated++;
+    // Unless the plugin has dropped them, these look to it as if they had been sent before it subscribed.
+    tally.beforeFirst ??= number - 1 - (params.dropped ?? 0) - (params.lost ?? 0);
     tally.last = number;
     tally.delivered++;
     tally.dropped += params.dropped ?? 0;
@@ -92,14 +94,15 @@ await Promise.all([
 await sleep(5000);
 
 const counts = await robot.ask('counts');
-const rows = [...tallies.values()].map(({ name, delivered, dropped, lost, repeated }) => [
-  ...[`/${name}`, counts[name], delivered, dropped, lost, repeated],
-  counts[name] - delivered - dropped - lost,
+const rows = [...tallies.values()].map(({ name, delivered, dropped, lost, beforeFirst = 0, repeated }) => [
+  ...[`/${name}`, counts[name], delivered, dropped, lost, beforeFirst, repeated],
+  counts[name] - delivered - dropped - lost - beforeFirst,
 ]);
 rows.push([
   'commands into ROS',
   commands,
   counts.commands,
+  0,
   0,
   0,
   counts.commands_out_of_order,
@@ -112,10 +115,20 @@ rows.push([
   0,
   0,
   0,
+  0,
   pending.size + requests.failed,
 ]);
 printTable(
-  ['Flow', 'Sent', 'Delivered', 'Dropped', 'Reported lost', 'Repeated or out of order', 'Unaccounted for'],
+  [
+    'Flow',
+    'Sent',
+    'Delivered',
+    'Dropped',
+    'Reported lost',
+    'Lost before the first',
+    'Repeated or out of order',
+    'Unaccounted for',
+  ],
   rows,
 );
 printTable(['Second', 'Resident MB', 'Peak MB', 'Descriptors'], samples);
