@@ -1,6 +1,6 @@
 import { at, isList } from '../../protocol/values.js';
 import { yawOf } from '../../protocol/yawOf.js';
-import type { Frames } from '../../streams/Frames.js';
+import { frameName, type Frames } from '../../streams/Frames.js';
 import { compose, IDENTITY, toTransform, type Transform } from '../../streams/transforms.js';
 import { trusted } from './Connection.js';
 import { colour, h } from './dom.js';
@@ -12,7 +12,7 @@ export type Layer = 'Map' | 'Pose' | 'Path' | 'Scan';
 const OPEN_METRES = 12;
 
 function frameOf(message: unknown): string {
-  return String(at(message, 'header.frame_id')).replace(/^\//, '');
+  return frameName(String(at(message, 'header.frame_id')));
 }
 
 function poseAt(message: unknown, path: string): Transform {
