@@ -42,7 +42,10 @@ const importDirections = Object.entries(importsByFolder).map(([folder, allowed])
             regex: `^\\.\\./(?!(${allowed.join('|')})/)`,
             message: `src/${folder} may import only: ${allowed.join(', ') || 'itself'}.`,
           },
-          { regex: '^\\.\\./ros/addon', message: 'Only src/ros touches the addon, so that its guards always apply.' },
+          {
+            regex: '^\\.\\./ros/(addon|native)',
+            message: 'Only src/ros touches the addon, so that its guards always apply.',
+          },
         ],
       },
     ],

@@ -4,7 +4,8 @@ import { LIMITS } from '../protocol/limits.js';
 import { shortTypeName } from '../protocol/rosNames.js';
 import { suggest } from '../protocol/suggest.js';
 import type { ActionClient } from '../ros/ActionClient.js';
-import type { Server } from '../ros/Graph.js';
+import type { Server } from '../ros/ddsNames.js';
+import { checkServerVendor } from '../ros/otherVendors.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { ServiceClient } from '../ros/ServiceClient.js';
 
@@ -96,6 +97,7 @@ export class Clients {
 
   async #connect(name: string, entry: Entry): Promise<Client> {
     const server = await this.#findServer(name);
+    checkServerVendor(this.#ros, server);
     if (entry.client && entry.client.type.name !== server.type) {
       if (entry.running > 0)
         throw unavailable(`${name} has changed its type while calls to it are running. Call it again.`);
@@ -113,17 +115,18 @@ export class Clients {
 
   async #findServer(name: string): Promise<Server> {
     for (const started = performance.now(); ;) {
-      const servers = this.#ros.graph.servers();
-      const named = servers.filter((server): boolean => server.name === name);
+      const named = this.#ros.graph.servers(name);
       const types = new Set(named.map(({ type }): string => shortTypeName(type)));
       if (types.size > 1)
         throw unavailable(`The servers of ${name} disagree on its type: ${[...types].join(', ')}. Stop the wrong one.`);
       if (named[0]) return named[0];
-      if (performance.now() - started < DISCOVERY_MS) {
+      if (performance.now() - started < DISCOVERY_MS || this.#ros.isDiscovering) {
         await this.#pause(GRAPH_POLL_MS);
         continue;
       }
-      const listed = servers.filter((server): boolean => this.#ros.guard.listsService(server.name, server.isAction));
+      const listed = this.#ros.graph
+        .servers()
+        .filter((server): boolean => this.#ros.guard.listsService(server.name, server.isAction));
       const names = listed.map((server): string => server.name);
       throw noServer(name, names.length > 0 ? suggest(name, names) : '');
     }

@@ -1,8 +1,10 @@
-import { discoveryRange, examineEnvironment, startFaults } from '../doctor/examineEnvironment.js';
+import { discoveryRange, examineDds } from '../doctor/examineDds.js';
+import { examinePath, startFaults } from '../doctor/examineEnvironment.js';
 import { examineGraph } from '../doctor/examineGraph.js';
 import { examineSharedMemory } from '../doctor/examineSharedMemory.js';
 import { faultFromError, type Finding } from '../doctor/Finding.js';
 import { findRos, NO_ROS } from '../environment/findRos.js';
+import { expectedVendor } from '../environment/rosEnvironment.js';
 import { messageOf } from '../protocol/errors.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import { printable, report } from './print.js';
@@ -28,16 +30,22 @@ async function diagnose(settings: PluginSettings): Promise<Diagnosis> {
   try {
     const install = findRos(environment);
     if (!install) throw new Error(NO_ROS);
+    const setUp = { install, vendor: expectedVendor(install, environment), environment };
     Object.assign(found, {
       rosDistro: install.distro,
       prefix: install.prefix,
-      discovery: discoveryRange(install, environment),
+      discovery: discoveryRange(setUp),
     });
     const blocking = startFaults(install, environment);
-    found.findings.push(...blocking, ...examineEnvironment(install, environment), ...examineSharedMemory(environment));
+    found.findings.push(
+      ...blocking,
+      ...examinePath(install, environment),
+      ...examineDds(setUp),
+      ...examineSharedMemory(setUp),
+    );
     if (blocking.length > 0) return found;
     await withPlugin(settings, async (plugin): Promise<void> => {
-      const { nodes, findings } = await examineGraph(plugin);
+      const { nodes, findings } = await examineGraph(plugin, setUp);
       Object.assign(found, { rmw: plugin.info.rmw, nodes });
       found.findings.push(...findings);
     });

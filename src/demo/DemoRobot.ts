@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import type { RosInstall } from '../environment/findRos.js';
+import { isBeforeIron, type RosInstall } from '../environment/findRos.js';
 import { INSTALL_ROOT } from '../environment/locations.js';
 import { PROFILE_VARIABLES, rosPython } from '../environment/rosEnvironment.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
@@ -10,7 +10,7 @@ import type { PluginSettings } from '../settings/pluginSettings.js';
 const NO_PROFILES = join(INSTALL_ROOT, 'examples', 'fastdds-defaults.xml');
 
 /** Keeps the demo on this host and in a domain of its own, whatever the settings say, so it cannot drive a real robot. */
-export function demoSettings(settings: PluginSettings, { distro }: RosInstall): PluginSettings {
+export function demoSettings(settings: PluginSettings, install: RosInstall): PluginSettings {
   const profiles = PROFILE_VARIABLES.filter((name): boolean => name in { ...process.env, ...settings.envVariables });
   const envVariables = {
     ...settings.envVariables,
@@ -19,9 +19,14 @@ export function demoSettings(settings: PluginSettings, { distro }: RosInstall): 
     // Each of these could reach beyond the range.
     ROS_STATIC_PEERS: '',
     ROS_DISCOVERY_SERVER: '',
+    ROS2_EASY_MODE: '',
+    CYCLONEDDS_URI: '',
+    FASTDDS_ENVIRONMENT_FILE: '',
+    // Or Fast DDS would read a profile that lies in the working folder.
+    SKIP_DEFAULT_XML_FILE: '1',
     ...Object.fromEntries(profiles.map((name): [string, string] => [name, NO_PROFILES])),
     // Distros before Iron know only this one.
-    ...(['foxy', 'galactic', 'humble'].includes(distro) && { ROS_LOCALHOST_ONLY: '1' }),
+    ...(isBeforeIron(install) && { ROS_LOCALHOST_ONLY: '1' }),
   };
   return { adapterConfigFile: join(INSTALL_ROOT, 'examples', 'demo-streams.json'), ...settings, envVariables };
 }

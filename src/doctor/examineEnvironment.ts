@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { findAddon, findUserRos, libraryPathOf, missingAddon, type RosInstall } from '../environment/findRos.js';
-import { environmentFaults, rosEnvironment, PROFILE_VARIABLES } from '../environment/rosEnvironment.js';
+import { environmentFaults } from '../environment/rosEnvironment.js';
 import { fault, faultFromError, type Finding, note } from './Finding.js';
 
-function examinePath(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
+export function examinePath(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
   const findings: Finding[] = [];
   const folders = libraryPathOf(environment);
   const withRos = folders.filter((folder): boolean => existsSync(join(folder, 'librcl.so')));
@@ -35,35 +35,8 @@ function examinePath(install: RosInstall, environment: NodeJS.ProcessEnv): Findi
   return findings;
 }
 
-export function discoveryRange(install: RosInstall, environment: NodeJS.ProcessEnv): string {
-  const effective = { ...environment, ...rosEnvironment(install, environment) };
-  return effective.ROS_LOCALHOST_ONLY === '1' ? 'LOCALHOST' : effective.ROS_AUTOMATIC_DISCOVERY_RANGE || 'SUBNET';
-}
-
 /** What would keep the plugin from starting. */
 export function startFaults(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
   const addon = findAddon(install.distro) === undefined ? [missingAddon(install)] : [];
   return [...addon, ...environmentFaults(install, environment)].map(faultFromError);
-}
-
-/** What can be told without starting ROS. */
-export function examineEnvironment(install: RosInstall, environment: NodeJS.ProcessEnv): Finding[] {
-  const findings = examinePath(install, environment);
-  for (const variable of PROFILE_VARIABLES) {
-    const file = environment[variable];
-    if (file && !existsSync(file))
-      findings.push(
-        fault(
-          `${variable} names ${file}, which does not exist.`,
-          'Correct the path; Fast DDS goes on without the profile.',
-        ),
-      );
-  }
-  const range = discoveryRange(install, environment);
-  const remedy =
-    'For nodes on other computers, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET, and unset ROS_LOCALHOST_ONLY.';
-  if (range === 'LOCALHOST') findings.push(note('Discovery is limited to this host.', remedy));
-  if (range === 'OFF')
-    findings.push(fault('Discovery is off.', 'Set ROS_AUTOMATIC_DISCOVERY_RANGE to LOCALHOST or SUBNET.'));
-  return findings;
 }

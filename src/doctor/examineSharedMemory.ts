@@ -1,19 +1,20 @@
 import { existsSync, lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROFILE_VARIABLES } from '../environment/rosEnvironment.js';
+import { FAST_DDS } from '../environment/vendors.js';
+import type { DdsSetUp } from './examineDds.js';
 import { type Finding, note } from './Finding.js';
 
 const FAST_DDS_FILE = /^fast(rtps|dds)_/;
 
 /** Fast DDS's shared memory connects two users' nodes in the graph, and then carries none of their messages. */
 export function examineSharedMemory(
-  environment: NodeJS.ProcessEnv,
+  { vendor, environment }: Pick<DdsSetUp, 'vendor' | 'environment'>,
   folder = '/dev/shm',
   user = process.getuid?.(),
 ): Finding[] {
-  const isFastDds = (environment.RMW_IMPLEMENTATION || 'rmw_fastrtps_cpp').startsWith('rmw_fastrtps');
   const hasProfile = PROFILE_VARIABLES.some((variable): boolean => Boolean(environment[variable]));
-  if (!isFastDds || hasProfile || !existsSync(folder)) return [];
+  if (vendor !== FAST_DDS || hasProfile || !existsSync(folder)) return [];
   const owners = readdirSync(folder)
     .filter((name): boolean => FAST_DDS_FILE.test(name))
     .flatMap((name): number | [] => lstatSync(join(folder, name), { throwIfNoEntry: false })?.uid ?? []);

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { addonFileName, EMBEDDED_ROS_LINK, PROGRAM, runtimeFolders } from './locations.js';
+import { addonFileName, EMBEDDED_ROS_LINK, NATIVE_ADDON, PROGRAM, runtimeFolders } from './locations.js';
 
 export interface RosInstall {
   prefix: string;
@@ -72,8 +72,13 @@ export function rosAt(prefix: string, userFolders: string[] = []): RosInstall | 
   return found && { ...found, libraryFolders: [...new Set([...userFolders, ...libraryFoldersOf(prefix)])] };
 }
 
+export function isBeforeIron({ distro }: Pick<RosInstall, 'distro'>): boolean {
+  return ['foxy', 'galactic', 'humble'].includes(distro);
+}
+
 export function findAddon(distro: string): string | undefined {
   return runtimeFolders()
+    .filter((folder): boolean => existsSync(join(folder, NATIVE_ADDON)))
     .map((folder): string => join(folder, addonFileName(distro)))
     .find(existsSync);
 }

@@ -11,6 +11,8 @@ export const EXECUTABLE = join(INSTALL_ROOT, 'bin', PROGRAM);
 /** What set-up leaves inside the install, so that the plugin finds it with no `HOME` or `PATH`. */
 export const RUNTIME_FOLDER = join(INSTALL_ROOT, 'runtime');
 export const EMBEDDED_ROS_LINK = 'embedded-ros';
+/** Our own addon. rclnodejs's is beside it, one for each distro. */
+export const NATIVE_ADDON = 'native.node';
 
 export function addonFileName(distro: string): string {
   return `rclnodejs-${distro}.node`;

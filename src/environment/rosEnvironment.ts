@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from '../protocol/values.js';
 import type { RosInstall } from './findRos.js';
+import { CYCLONE, FAST_DDS, type Vendor, vendorOfRmw } from './vendors.js';
 
 const LAST_DOMAIN = 232;
 export const PROFILE_VARIABLES = ['FASTRTPS_DEFAULT_PROFILES_FILE', 'FASTDDS_DEFAULT_PROFILES_FILE'];
@@ -18,6 +19,8 @@ export function rosEnvironment(install: RosInstall, environment: NodeJS.ProcessE
     AMENT_PREFIX_PATH: joinPaths(environment.AMENT_PREFIX_PATH, install.prefix),
     ROS_DISTRO: install.distro,
     ...(install.isEmbedded && !isRangeChosen && { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }),
+    // A discovery server tells an ordinary client only of the topics that it uses already.
+    ...(environment.ROS_DISCOVERY_SERVER && { ROS_SUPER_CLIENT: 'TRUE' }),
   };
 }
 
@@ -35,13 +38,33 @@ export function rosPython(
   return { python: 'python3', env: { ...env, PYTHONPATH: joinPaths(environment.PYTHONPATH, ...found) } };
 }
 
+function hasLibrary({ libraryFolders }: RosInstall, name: string): boolean {
+  return libraryFolders.some((folder): boolean => existsSync(join(folder, `lib${name}.so`)));
+}
+
+/** The DDS that ROS will load: the one that is named, else the distro's default, else the one that is installed. */
+export function expectedVendor(
+  install: RosInstall,
+  { RMW_IMPLEMENTATION: rmw }: NodeJS.ProcessEnv,
+): Vendor | undefined {
+  const preferred = install.distro === 'galactic' ? [CYCLONE, FAST_DDS] : [FAST_DDS, CYCLONE];
+  return rmw ? vendorOfRmw(rmw) : preferred.find((vendor): boolean => hasLibrary(install, vendor.rmw));
+}
+
+/** For when DDS refuses to start. rcl's own error does not say why; the vendor prints that to the log. */
+export function ddsStartRemedy(vendor: Vendor | undefined, { CYCLONEDDS_URI: uri }: NodeJS.ProcessEnv): string {
+  if (vendor === CYCLONE && uri)
+    return `Correct CYCLONEDDS_URI, which is ${quote(uri)}: its files must exist and be valid, and a network interface that it names must be up.`;
+  if (vendor === CYCLONE)
+    return 'Check that a network interface is up. If many nodes run on this host, raise MaxAutoParticipantIndex in CYCLONEDDS_URI.';
+  return `Check the DDS settings in envVariables${vendor ? `, such as ${PROFILE_VARIABLES.join(', ')} and ROS_STATIC_PEERS` : ''}.`;
+}
+
 /** What would stop ROS from starting. rcl ends the process over some of these, so they are checked first. */
 export function environmentFaults(install: RosInstall, environment: NodeJS.ProcessEnv): string[] {
   const faults: string[] = [];
   const { RMW_IMPLEMENTATION: rmw, ROS_DOMAIN_ID: domain } = environment;
-  const hasLibrary = (name: string): boolean =>
-    install.libraryFolders.some((folder): boolean => existsSync(join(folder, `lib${name}.so`)));
-  if (rmw && !(/^rmw_\w+_\w+$/.test(rmw) && hasLibrary(rmw))) {
+  if (rmw && !(/^rmw_\w+_\w+$/.test(rmw) && hasLibrary(install, rmw))) {
     const debian = `ros-${install.distro}-${rmw.replaceAll('_', '-')}`;
     faults.push(
       `RMW_IMPLEMENTATION is ${quote(rmw)}, which is not on LD_LIBRARY_PATH. Install it (${debian}), or unset the variable.`,

@@ -1,9 +1,6 @@
 /** The encapsulation header. Alignment counts from its end. */
 export const CDR_HEADER_BYTES = 4;
 
-/** Bytes for each UTF-16 unit of a `wstring`, which depends on the DDS in use. */
-export type WideCharBytes = 2 | 4;
-
 export class CdrError extends Error {}
 
 const EMPTY = Buffer.alloc(0);
@@ -14,8 +11,6 @@ export class CdrReader {
   position = 0;
   view: DataView = new DataView(EMPTY.buffer);
   littleEndian = true;
-
-  constructor(readonly wideCharBytes: WideCharBytes) {}
 
   open(cdr: Buffer): this {
     if (cdr.length < CDR_HEADER_BYTES || cdr[0] !== 0 || (cdr[1] !== 0 && cdr[1] !== 1))
@@ -113,10 +108,11 @@ export class CdrReader {
     return this.bytes.toString('utf8', start, this.stringEnd(start));
   }
 
+  /** Both Fast DDS and Cyclone DDS give each UTF-16 unit four bytes. */
   wstring(): string {
     const units = Buffer.allocUnsafe(2 * this.count());
     for (let at = 0; at < units.length; at += 2) {
-      const unit = this.wideCharBytes === 4 ? this.uint32() : this.uint16();
+      const unit = this.uint32();
       units.writeUInt16LE(unit > 0xffff ? 0xfffd : unit, at);
     }
     return units.toString('utf16le').toWellFormed();

@@ -1,6 +1,6 @@
 import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
-import { CDR_HEADER_BYTES, type WideCharBytes } from './CdrReader.js';
+import { CDR_HEADER_BYTES } from './CdrReader.js';
 import { SCALAR_SIZES, type Scalar } from './definitions.js';
 
 const FIRST_BYTES = 256;
@@ -10,7 +10,7 @@ export class CdrWriter {
   #bytes = Buffer.allocUnsafe(FIRST_BYTES);
   #length = 0;
 
-  constructor(readonly wideCharBytes: WideCharBytes) {
+  constructor() {
     this.#bytes.writeUInt32BE(0x0001_0000, this.#reserve(1, CDR_HEADER_BYTES));
   }
 
@@ -38,8 +38,7 @@ export class CdrWriter {
 
   wstring(text: string): void {
     this.scalar('uint32', text.length);
-    const unit = this.wideCharBytes === 4 ? 'uint32' : 'uint16';
-    for (let index = 0; index < text.length; index++) this.scalar(unit, text.charCodeAt(index));
+    for (let index = 0; index < text.length; index++) this.scalar('uint32', text.charCodeAt(index));
   }
 
   /** Room for `length` raw bytes, to be filled before the next write. */

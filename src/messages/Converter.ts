@@ -1,6 +1,6 @@
 import { Payload } from '../protocol/Channel.js';
 import { RawJson } from '../protocol/exactJson.js';
-import { CdrReader, type WideCharBytes } from './CdrReader.js';
+import { CdrReader } from './CdrReader.js';
 import { CdrWriter } from './CdrWriter.js';
 import { compileToJson, type ToJson } from './compileToJson.js';
 import { decodeMessage, type MessageValue } from './decodeMessage.js';
@@ -11,13 +11,9 @@ import { JsonWriter } from './JsonWriter.js';
 
 /** Converts between CDR and the JSON form, for topics, services and actions alike. Corrupt CDR throws `CdrError`. */
 export class Converter {
-  readonly #reader: CdrReader;
+  readonly #reader = new CdrReader();
   readonly #writer = new JsonWriter();
   readonly #compiledByType = new WeakMap<MessageType, ToJson>();
-
-  constructor(wideCharBytes: WideCharBytes) {
-    this.#reader = new CdrReader(wideCharBytes);
-  }
 
   /** The conversion of a type, or of some of its fields. A wrong path throws `FieldPathError`. */
   compile(type: MessageType, fields?: string[]): ToJson {
@@ -49,7 +45,7 @@ export class Converter {
   }
 
   toCdr(type: MessageType, payload: unknown): Buffer {
-    return encodeMessage(new CdrWriter(this.#reader.wideCharBytes), type, payload);
+    return encodeMessage(new CdrWriter(), type, payload);
   }
 
   #print(toJson: ToJson, cdr: Buffer): Buffer {

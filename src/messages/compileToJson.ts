@@ -88,7 +88,7 @@ class Compiler {
       this.skip(elementOf(shape));
       this.code('}');
     } else if (type === 'string') this.code('r.skipString();');
-    else if (type === 'wstring') this.code('r.advance(r.wideCharBytes, r.count());');
+    else if (type === 'wstring') this.code('r.advance(4, r.count());');
     // A message with no fields still takes one byte.
     else if (type.fields.length === 0) this.code('r.advance(1, 1);');
     else for (const field of type.fields) this.skip(field);

@@ -11,13 +11,16 @@ import { Publishers } from '../publishing/Publishers.js';
 import type { Republisher } from '../republisher/Republisher.js';
 import { Guard } from '../ros/Guard.js';
 import { RosNode } from '../ros/RosNode.js';
-import type { Wake } from '../ros/WaitSet.js';
+import type { Wake } from '../ros/Intake.js';
 import { namespaceOf, type PluginSettings } from '../settings/pluginSettings.js';
 import { readTextFile } from '../settings/readTextFile.js';
 import type { Streams } from '../streams/Streams.js';
 import { TopicFeeds } from '../topics/TopicFeeds.js';
 import { TopicList } from '../topics/TopicList.js';
 import { TopicSubscriptions } from '../topics/TopicSubscriptions.js';
+import { returnMemoryWhenFreed } from './returnMemory.js';
+
+const CHECKED_IN_A_POLL = 100;
 
 /** Everything on the ROS side, built from the settings. It knows nothing of JSON-RPC. */
 export class Bridge {
@@ -63,9 +66,10 @@ export class Bridge {
     );
     this.publishers = new Publishers(this.ros, settings, log);
     // A subscription that waits for this topic must have its reader before the first message is written.
-    this.publishers.on('opened', (topic): void => this.feeds.updateTopic(topic));
+    this.publishers.on('opened', (topic): void => this.feeds.get(topic)?.update());
     this.calls = new Calls(this.ros);
     this.parameters = new Parameters(this.ros, this.calls);
+    returnMemoryWhenFreed(this.ros);
     log.info(`Node ${this.ros.fullName} is up on ROS 2 ${install.distro} (${install.prefix}) with ${this.ros.rmw}.`);
   }
 
@@ -116,10 +120,10 @@ export class Bridge {
       );
   }
 
-  /** Resolves after first discovery, unless the bridge is closed first. */
-  discover(): Promise<void> {
+  /** Resolves after first discovery, unless the bridge is closed first. `onStep` is called often until then. */
+  discover(onStep?: () => void): Promise<void> {
     return new Promise((resolve, reject): void => {
-      this.ros.discover(this.#closing.signal).then(resolve, (error: unknown): void => {
+      this.ros.discover(this.#closing.signal, onStep).then(resolve, (error: unknown): void => {
         if (!this.#closing.signal.aborted) reject(new Error(`The ROS graph cannot be read: ${messageOf(error)}`));
       });
     });
@@ -131,8 +135,7 @@ export class Bridge {
     const poll = (): void => {
       this.polls.count++;
       try {
-        this.feeds.update();
-        this.topicList.refresh();
+        for (const topic of this.topicList.refresh(CHECKED_IN_A_POLL)) this.feeds.get(topic)?.update();
         afterPoll();
       } catch (error) {
         this.polls.errors++;

@@ -5,11 +5,15 @@ import type { Request } from '../rpc/Request.js';
 import type { Server } from '../rpc/Server.js';
 import type { Bridge } from './Bridge.js';
 import { type BridgeMethod, createHandlers, dispatch, type Handlers, needsGraph } from './handlers.js';
+import { isSeen } from './isSeen.js';
 
 /** Until discovery ends, more input than this is left in the pipe. */
 const MAX_WAITING_BYTES = MIB;
+const LISTS: BridgeMethod[] = ['topics/list', 'inputs/list', 'services/list', 'streams/list', 'graph/check'];
+/** Looking for thousands of names must not keep discovery itself waiting. */
+const SLICE_MS = 20;
 
-/** Hands requests to the bridge in order, keeping those that need the graph until it has been discovered. */
+/** Hands requests to the bridge in order, keeping those that need the graph until enough of it has been discovered. */
 export class Router {
   /** Resolves once the requests that waited for discovery have been started. */
   readonly opened: Promise<void>;
@@ -24,13 +28,15 @@ export class Router {
     this.#bridge = bridge;
     this.#server = server;
     this.#handlers = createHandlers(bridge, server, outbox);
-    this.opened = bridge.discover().then((): void => {
-      const waiting = this.#waiting ?? [];
-      this.#waiting = undefined;
-      for (const [method, request] of waiting) dispatch(this.#handlers, method, request);
-      server.holdInput(false);
-      bridge.run((): void => outbox.sendLate(this.#announceTopics));
-    });
+    this.opened = bridge
+      .discover((): void => this.#startSeen())
+      .then((): void => {
+        const waiting = this.#waiting ?? [];
+        this.#waiting = undefined;
+        for (const [method, request] of waiting) dispatch(this.#handlers, method, request);
+        server.holdInput(false);
+        bridge.run((): void => outbox.sendLate(this.#announceTopics));
+      });
   }
 
   get hasWaitingRequests(): boolean {
@@ -55,6 +61,21 @@ export class Router {
   /** For a stop that does not wait: a command that has not started yet never will. */
   discardWaiting(reason: Error): void {
     for (const [, request] of this.#waiting?.splice(0) ?? []) request.fail(reason);
+  }
+
+  /** A list changes nothing, so others may pass it. All else keeps its order. */
+  #startSeen(): void {
+    const waiting = this.#waiting ?? [];
+    const started = performance.now();
+    for (let at = 0, next; (next = waiting[at]) && performance.now() - started < SLICE_MS;) {
+      const [method, request] = next;
+      if (LISTS.includes(method)) at++;
+      else if (!isSeen(this.#bridge, method, request.params)) return;
+      else {
+        waiting.splice(at, 1);
+        dispatch(this.#handlers, method, request);
+      }
+    }
   }
 
   readonly #announceTopics = (): string | undefined => {

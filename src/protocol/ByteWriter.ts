@@ -4,15 +4,22 @@ const FIRST_BYTES = 64 * 1024;
 const SHORT_BYTES = 24;
 /** Room for what follows a large value, so that the buffer need not double for it. */
 const SPARE_BYTES = 4096;
+const LARGE_BYTES = 512 * 1024;
+const REVIEW_MS = 5000;
 
-/** A growing buffer that is reused from one message to the next. */
+/** A buffer that is reused from one message to the next. It grows, and shrinks again when large messages have ended. */
 export class ByteWriter {
+  /** Tells the process that this is a good time to give memory back. */
+  static onShrunk: (() => void) | undefined;
   length = 0;
   #bytes = Buffer.allocUnsafeSlow(FIRST_BYTES);
+  #longestView = 0;
+  #review: NodeJS.Timeout | undefined;
 
   /** What has been written. The next write after `length = 0` overwrites it. */
-  view(): Buffer {
-    return this.#bytes.subarray(0, this.length);
+  view(start = 0): Buffer {
+    this.#longestView = Math.max(this.#longestView, this.length);
+    return this.#bytes.subarray(start, this.length);
   }
 
   /** Makes room for `count` more bytes, and returns the buffer that has it. */
@@ -23,8 +30,23 @@ export class ByteWriter {
       );
       this.#bytes.copy(grown, 0, 0, this.length);
       this.#bytes = grown;
+      if (grown.length > LARGE_BYTES)
+        this.#review ??= setTimeout((): void => this.#shrinkIfOversized(), REVIEW_MS).unref();
     }
     return this.#bytes;
+  }
+
+  #shrinkIfOversized(): void {
+    const quarter = this.#bytes.length / 4;
+    if (this.#longestView < quarter) {
+      // Large contents that nobody has viewed for so long are done with. Small ones may be waiting for more.
+      const kept = this.#bytes.subarray(0, this.length < quarter ? this.length : 0);
+      this.#bytes = Buffer.allocUnsafeSlow(Math.max(FIRST_BYTES, kept.length));
+      kept.copy(this.#bytes);
+      ByteWriter.onShrunk?.();
+    }
+    this.#longestView = 0;
+    this.#review = this.#bytes.length > LARGE_BYTES ? this.#review?.refresh() : undefined;
   }
 
   byte(value: number): void {

@@ -35,6 +35,14 @@ export interface Mismatch {
   remedy: string;
 }
 
+/** Nodes on another DDS than the plugin's. Their topics can be read, and their services cannot be called. */
+export interface OtherVendor {
+  rmw: string;
+  nodes: string[];
+  problem: string;
+  remedy: string;
+}
+
 export interface MessageDescription {
   type: string;
   schema: Record<string, unknown>;
@@ -56,7 +64,7 @@ export interface TopicCounts {
   bytes: number;
   /** Discarded for lack of room behind a slow agent. */
   dropped: number;
-  /** Missing from a publisher's sequence: beyond the reader's depth, lost on the way, or too corrupt for ROS. */
+  /** Missing from a publisher's sequence: lost on the way, or discarded while the plugin was too busy to convert them. */
   lost: number;
   /** Received, but not convertible. */
   invalid: number;
@@ -131,7 +139,7 @@ export interface Results {
     published: string[];
     errors?: string[];
   };
-  'graph/check': { nodes: string[]; mismatches: Mismatch[] };
+  'graph/check': { nodes: string[]; mismatches: Mismatch[]; otherVendors?: OtherVendor[] };
   status: Status;
   shutdown: null;
 }
@@ -152,6 +160,6 @@ export interface Message {
 export interface Notifications {
   message: Message;
   'topics/changed': { added: Topic[]; changed: Topic[]; removed: string[] };
-  'subscription/problem': { subscription: number; problem: string };
+  'subscription/problem': { subscription: number; problem: string; dropped?: number; lost?: number };
   'call/feedback': { id: RequestId; payload: unknown };
 }

@@ -5,7 +5,7 @@ import { type Addon, type Handle, typeParts } from './addon.js';
 import { CLIENT_QOS, Exchange, resumePromises, SERVER_DEPTH } from './Exchange.js';
 import type { Requester } from './Guard.js';
 import { createHandle, type NodeParts } from './NodeParts.js';
-import type { Struct } from './Structs.js';
+import { Struct } from './Struct.js';
 
 export const GOAL_ID_BYTES = 16;
 
@@ -27,7 +27,7 @@ export class ActionClient {
     readonly name: string,
     readonly type: ActionType,
   ) {
-    const { addon, node, structs, types } = parts;
+    const { addon, node, types } = parts;
     const service = (base: string): { request: MessageType; response: MessageType } => ({
       request: types.message(`${base}_Request`),
       response: types.message(`${base}_Response`),
@@ -39,8 +39,8 @@ export class ActionClient {
       feedback: types.message(`${type.name}_FeedbackMessage`),
     };
     this.#parts = parts;
-    this.#feedback = structs.of(this.messages.feedback);
-    this.#status = structs.of(types.message('action_msgs/msg/GoalStatusArray'));
+    this.#feedback = createHandle(name, type.name, (): Struct => new Struct(parts, this.messages.feedback));
+    this.#status = new Struct(parts, types.message('action_msgs/msg/GoalStatusArray'));
     const [packageName, , typeName] = typeParts(type.name);
     const qos = new Array<typeof CLIENT_QOS>(5).fill(CLIENT_QOS);
     const handle = createHandle(name, type.name, (): Handle =>
@@ -49,8 +49,8 @@ export class ActionClient {
     this.#handle = handle;
     const exchange = (which: ActionService, send: Addon['sendRequest'], take: Addon['rclTakeResponse']): Exchange =>
       new Exchange({
-        request: structs.of(this.messages[which].request),
-        response: structs.of(this.messages[which].response),
+        request: new Struct(parts, this.messages[which].request),
+        response: new Struct(parts, this.messages[which].response),
         send: (struct): number => send(handle, struct),
         take: (struct): number | undefined => take(handle, struct),
         // A result request stays unanswered for as long as its goal runs.
@@ -95,17 +95,22 @@ export class ActionClient {
     const { addon } = this.#parts;
     for (const exchange of Object.values(this.#exchanges)) exchange.takeResponses();
     // A result is acted on only after this, so feedback that came before it is passed on before it.
-    while (addon.actionTakeFeedback(this.#handle, this.#feedback.memory))
-      if (this.#listenersByGoal.size > 0) this.#passFeedback();
+    while (this.#feedback.use(this.#takeFeedback));
     // The result tells the status too, but an untaken message would keep the wait set awake.
-    while (addon.actionTakeStatus(this.#handle, this.#status.memory));
+    while (this.#status.use((struct): unknown => addon.actionTakeStatus(this.#handle, struct)));
     resumePromises();
   }
 
-  #passFeedback(): void {
+  readonly #takeFeedback = (struct: Buffer, toCdr: () => Buffer): boolean => {
+    if (!this.#parts.addon.actionTakeFeedback(this.#handle, struct)) return false;
+    if (this.#listenersByGoal.size > 0) this.#passFeedback(toCdr);
+    return true;
+  };
+
+  #passFeedback(toCdr: () => Buffer): void {
     let cdr: Buffer;
     try {
-      cdr = this.#feedback.toCdr();
+      cdr = toCdr();
     } catch {
       // It breaks its own type's bounds; that costs this feedback and not the goal.
       return;

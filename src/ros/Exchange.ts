@@ -2,7 +2,7 @@ import { toRpcError } from '../protocol/errors.js';
 import { LIMITS } from '../protocol/limits.js';
 import type { NativeQos } from './addon.js';
 import { toNativeQos } from './qos.js';
-import type { Struct } from './Structs.js';
+import type { Struct } from './Struct.js';
 
 /** Deep enough for the replies to every call that may be in flight. */
 export const CLIENT_QOS: NativeQos = toNativeQos({
@@ -19,7 +19,7 @@ const SILENCE_MS = 500;
 export interface ExchangeEnds {
   request: Struct;
   response: Struct;
-  send(struct: Buffer): number;
+  send: (struct: Buffer) => number;
   take(struct: Buffer): number | undefined;
   /** How many requests may be unanswered at once. */
   window: number;
@@ -65,19 +65,23 @@ export class Exchange {
   }
 
   takeResponses(): void {
-    const { response } = this.#ends;
-    for (let sequence; (sequence = this.#ends.take(response.memory)) !== undefined;) {
-      this.#inWindow.delete(sequence);
-      this.#silence?.refresh();
-      const pending = this.#sentBySequence.get(sequence);
-      try {
-        pending?.settle(response.toCdr());
-      } catch (error) {
-        pending?.settle(toRpcError(error));
-      }
-    }
+    while (this.#ends.response.use(this.#takeResponse));
     this.#sendWhatFits();
   }
+
+  readonly #takeResponse = (struct: Buffer, toCdr: () => Buffer): boolean => {
+    const sequence = this.#ends.take(struct);
+    if (sequence === undefined) return false;
+    this.#inWindow.delete(sequence);
+    this.#silence?.refresh();
+    const pending = this.#sentBySequence.get(sequence);
+    try {
+      pending?.settle(toCdr());
+    } catch (error) {
+      pending?.settle(toRpcError(error));
+    }
+    return true;
+  };
 
   close(): void {
     clearTimeout(this.#silence);
@@ -95,7 +99,7 @@ export class Exchange {
       }
       this.#unsent.delete(pending);
       try {
-        pending.sequence = this.#ends.send(this.#ends.request.fill(pending.cdr));
+        pending.sequence = this.#ends.request.send(pending.cdr, this.#ends.send);
         this.#sentBySequence.set(pending.sequence, pending);
         if (this.#ends.window < Infinity) this.#inWindow.add(pending.sequence);
       } catch (error) {

@@ -1,5 +1,9 @@
 import { absoluteName } from '../protocol/rosNames.js';
-import type { Addon, Handle, NativeEndpoint } from './addon.js';
+import type { Addon, Handle, NameAndTypes, NativeEndpoint } from './addon.js';
+import { requestTopicOf, type Server, serverOf } from './ddsNames.js';
+import { gidText, participantOf } from './gid.js';
+import type { NativeAddon } from './native.js';
+import type { NodeDirectory } from './NodeDirectory.js';
 import { fromNativeQos, type Policies, type TimePolicies } from './qos.js';
 
 /** A publisher or a reader. */
@@ -12,45 +16,69 @@ export interface Endpoint extends Policies, TimePolicies {
   isOwn: boolean;
 }
 
-export interface Server {
-  name: string;
-  type: string;
-  isAction: boolean;
-}
-
-const GID_BYTES = 16;
-
-export function gidText(gid: Buffer): string {
-  return gid.toString('latin1', 0, GID_BYTES);
-}
-
 function nodeOf({ node_name: name, node_namespace: namespace }: NativeEndpoint): string | undefined {
   if (name === '_NODE_NAME_UNKNOWN_') return undefined;
   return name === '_CREATED_BY_BARE_DDS_APP_' ? '' : absoluteName(name, namespace).slice(1);
 }
 
-/** What DDS has discovered, as of each call. Nothing is cached. */
+/** What DDS has discovered, as of each call. Asking about one topic costs a pass over the endpoints of all. */
 export class Graph {
   readonly #addon: Addon;
+  readonly #native: NativeAddon;
   readonly #node: Handle;
   readonly #ownName: string;
   /** A second plugin may have our name, so the name alone does not make an endpoint ours. */
   readonly ownWriterTopics = new Set<string>();
+  #version = 0;
 
-  constructor(addon: Addon, node: Handle, fullName: string) {
+  /** There is a directory, and there are DDS names, only on a DDS that the plugin knows. */
+  constructor(
+    { addon, native, node }: { addon: Addon; native: NativeAddon; node: Handle },
+    fullName: string,
+    readonly directory: NodeDirectory | undefined,
+  ) {
     this.#addon = addon;
+    this.#native = native;
     this.#node = node;
     this.#ownName = fullName.slice(1);
   }
 
+  /** Costs next to nothing, and stays the same for as long as the graph does. */
+  version(): number {
+    if (this.#native.takeGraphChange()) this.#version++;
+    return this.#version + (this.directory?.announcements ?? 0);
+  }
+
+  /** One publisher for each ROS process, our own too. */
+  participants(): Endpoint[] {
+    const found = this.directory ? this.#addon.getPublishersInfoByTopic(this.#node, 'ros_discovery_info', true) : [];
+    return found.map((native): Endpoint => this.#endpoint(native, false));
+  }
+
   nodeNames(): string[] {
-    return this.#addon
+    const names = this.#addon
       .getNodeNames(this.#node, false)
       .map(({ name, namespace }): string => absoluteName(name, namespace));
+    const announced = this.participants().flatMap(
+      ({ gid }): string[] => this.directory?.nodesOf(participantOf(gid)) ?? [],
+    );
+    const known = new Set(names);
+    return [...names, ...announced.filter((name): boolean => !known.has(name))];
   }
 
   topicNames(): string[] {
     return this.#addon.getTopicNamesAndTypes(this.#node, false).map(({ name }): string => name);
+  }
+
+  /** For every topic, in one pass, a text that changes with its types and with the nodes that publish it. */
+  outline(): Map<string, string> {
+    const topics = this.#addon.getTopicNamesAndTypes(this.#node, false);
+    const outline = new Map(topics.map(({ name, types }): [string, string] => [name, types.join()]));
+    this.#forEachNode((node, namespace): void => {
+      for (const { name } of this.#addon.getPublisherNamesAndTypesByNode(this.#node, node, namespace, false))
+        outline.set(name, `${outline.get(name) ?? ''} ${namespace} ${node}`);
+    });
+    return outline;
   }
 
   /** Much cheaper than listing them. */
@@ -75,29 +103,54 @@ export class Graph {
       .map((native): Endpoint => this.#endpoint(native, true));
   }
 
-  /** Asked node by node, because the graph's own list of services includes those that only have a client. */
-  servers(): Server[] {
-    return this.#addon.getNodeNames(this.#node, false).flatMap(({ name: node, namespace }): Server[] => {
+  /** The readers of a service's requests, or an action's goals. */
+  serverEndpoints(server: Pick<Server, 'name' | 'isAction'>): Endpoint[] {
+    const found = this.directory
+      ? this.#addon.getSubscriptionsInfoByTopic(this.#node, requestTopicOf(server), true)
+      : [];
+    return found.map((native): Endpoint => this.#endpoint(native, false));
+  }
+
+  /** Every service and action that has a server, or those of one name. The graph's own list also has those with only a client. */
+  servers(name?: string): Server[] {
+    const servers: Server[] = [];
+    const add = (found: NameAndTypes[], isAction: boolean): void => {
+      for (const each of found) for (const type of each.types) servers.push({ name: each.name, type, isAction });
+    };
+    this.#forEachNode((node, namespace): void => {
+      add(this.#addon.getServiceNamesAndTypesByNode(this.#node, node, namespace), false);
+      add(this.#addon.actionGetServerNamesAndTypesByNode(this.#node, node, namespace), true);
+    });
+    const isWanted = (server: Server | undefined): server is Server =>
+      server !== undefined && (name ?? server.name) === server.name;
+    // No node tells of the servers of a plain DDS program, of a node's namesake, or of one that ROS has forgotten.
+    const told = new Set(servers.map(({ name: each, type }): string => `${each} ${type}`));
+    for (const { name: topic, types } of this.directory ? this.#addon.getTopicNamesAndTypes(this.#node, true) : [])
+      for (const type of types) {
+        const server = serverOf(topic, type);
+        if (!isWanted(server) || told.has(`${server.name} ${server.type}`)) continue;
+        if (this.serverEndpoints(server).some((endpoint): boolean => endpoint.type === type)) servers.push(server);
+      }
+    return servers.filter(isWanted);
+  }
+
+  #forEachNode(visit: (name: string, namespace: string) => void): void {
+    for (const { name, namespace } of this.#addon.getNodeNames(this.#node, false)) {
       try {
-        const services = this.#addon.getServiceNamesAndTypesByNode(this.#node, node, namespace);
-        const actions = this.#addon.actionGetServerNamesAndTypesByNode(this.#node, node, namespace);
-        return [services, actions].flatMap((found): Server[] =>
-          found.flatMap(({ name, types }): Server[] =>
-            types.map((type): Server => ({ name, type, isAction: found === actions })),
-          ),
-        );
+        visit(name, namespace);
       } catch {
         // The node has left since it was listed.
-        return [];
       }
-    });
+    }
   }
 
   #endpoint(native: NativeEndpoint, mayBeOwn: boolean): Endpoint {
-    const node = nodeOf(native);
+    const gid = gidText(Buffer.from(native.endpoint_gid));
+    const named = nodeOf(native);
+    const node = named || (this.directory?.find(gid)?.node ?? named);
     const hash = native.topic_type_hash;
     return {
-      gid: gidText(Buffer.from(native.endpoint_gid)),
+      gid,
       node,
       type: native.topic_type,
       typeHash: hash?.version === 1 ? hash.value.toString('hex') : undefined,

@@ -1,5 +1,6 @@
-import type { RosInstall } from '../environment/findRos.js';
-import { environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
+import { isDeepStrictEqual } from 'node:util';
+import { isBeforeIron, type RosInstall } from '../environment/findRos.js';
+import { ddsStartRemedy, environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
 import { Converter } from '../messages/Converter.js';
 import type { MessageType } from '../messages/definitions.js';
 import { PackageIndex } from '../messages/PackageIndex.js';
@@ -7,16 +8,19 @@ import { TypeCatalog } from '../messages/TypeCatalog.js';
 import type { Qos } from '../protocol/params.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import { ActionClient } from './ActionClient.js';
-import { type Handle, loadAddon } from './addon.js';
+import { type Handle, loadAddons } from './addon.js';
 import { awaitDiscovery, joinGraph, type Joining } from './discovery.js';
-import { Gatherer } from './Gatherer.js';
-import { Graph, type Server } from './Graph.js';
+import type { Server } from './ddsNames.js';
+import { Graph } from './Graph.js';
+import { Intake, type Receiver, type Wake } from './Intake.js';
+import { NodeDirectory } from './NodeDirectory.js';
+import { toReaderQos } from './qos.js';
+import { type Vendor, vendorOfRmw } from '../environment/vendors.js';
 import type { Guard } from './Guard.js';
-import type { NodeParts } from './NodeParts.js';
-import { Reader, type ReaderHandlers } from './Reader.js';
+import { type NodeParts, rclReason } from './NodeParts.js';
+import { Reader } from './Reader.js';
 import { ServiceClient } from './ServiceClient.js';
-import { Structs } from './Structs.js';
-import { WaitSet, type Wake } from './WaitSet.js';
+import { WaitSet } from './WaitSet.js';
 import { Writer } from './Writer.js';
 
 // With its file log on, rcl needs a writable HOME.
@@ -26,10 +30,13 @@ const RCL_ARGUMENTS = ['--ros-args', '--disable-external-lib-logs', '--disable-r
 export class RosNode {
   readonly fullName: string;
   readonly rmw: string;
+  readonly vendor: Vendor | undefined;
   readonly graph: Graph;
   readonly packages: PackageIndex;
   readonly types: TypeCatalog;
-  readonly converter: Converter;
+  readonly converter = new Converter();
+  /** Until first discovery has ended. */
+  isDiscovering = true;
   readonly #context: Handle;
   readonly #joining: Joining;
   readonly #parts: NodeParts;
@@ -44,43 +51,52 @@ export class RosNode {
     const [fault] = environmentFaults(install, process.env);
     if (fault !== undefined) throw new Error(fault);
     Object.assign(process.env, rosEnvironment(install, process.env));
-    const addon = loadAddon(install);
+    const { addon, native } = loadAddons(install);
+    this.rmw = addon.getRMWImplementationIdentifier();
+    const vendor = (this.vendor = vendorOfRmw(this.rmw));
     this.#context = addon.createContext();
-    addon.init(this.#context, [name, ...RCL_ARGUMENTS]);
-    const { node, joining } = joinGraph(Number(process.env.ROS_DOMAIN_ID ?? 0), (): Handle =>
-      addon.createNode(name, namespace, this.#context, [], true),
-    );
+    const { node, joining } = joinGraph(Number(process.env.ROS_DOMAIN_ID ?? 0), (): Handle => {
+      try {
+        addon.init(this.#context, [name, ...RCL_ARGUMENTS]);
+        return addon.createNode(name, namespace, this.#context, [], true);
+      } catch (error) {
+        throw new Error(
+          `${vendor?.name ?? this.rmw} could not start (${rclReason(error)}). ${ddsStartRemedy(vendor, process.env)}`,
+        );
+      }
+    });
     this.#joining = joining;
     this.fullName = absoluteName(name, namespace);
-    this.rmw = addon.getRMWImplementationIdentifier();
-    this.graph = new Graph(addon, node, this.fullName);
+    const intake = new Intake(native, node, this.#context, vendor, wake);
+    const directory = vendor && new NodeDirectory(isBeforeIron(install) ? 24 : 16);
+    if (directory)
+      intake.add({ onMessage: (message): void => directory.add(message.keep().cdr, message.sentAt) }, (id): void =>
+        native.openAnnouncements(id),
+      );
+    const graph = (this.graph = new Graph({ addon, native, node }, this.fullName, directory));
     this.packages = new PackageIndex(install.libraryFolders);
-    this.types = new TypeCatalog(this.packages);
-    this.converter = new Converter(this.isCyclone ? 2 : 4);
+    const types = (this.types = new TypeCatalog(this.packages));
     const waitSet = new WaitSet(addon, this.#context, wake);
-    this.#parts = {
-      addon,
-      node,
-      graph: this.graph,
-      guard,
-      structs: new Structs(addon),
-      waitSet,
-      gatherer: new Gatherer(waitSet),
-      types: this.types,
-    };
+    this.#parts = { addon, native, vendor, node, graph, guard, waitSet, intake, types };
   }
 
-  /** Cyclone DDS has two-byte wide characters, and labels a message with an id that is not the publisher's in the graph. */
-  get isCyclone(): boolean {
-    return this.rmw === 'rmw_cyclonedds_cpp';
+  async discover(signal: AbortSignal, onStep?: () => void): Promise<void> {
+    await awaitDiscovery(this.graph, this.#joining, signal, onStep);
+    this.isDiscovering = false;
   }
 
-  discover(signal: AbortSignal): Promise<void> {
-    return awaitDiscovery(this.graph, this.#joining, signal);
+  createReader(topic: string, type: MessageType, qos: Qos, receiver: Receiver): Reader {
+    return new Reader(this.#parts, topic, type, qos, receiver);
   }
 
-  createReader(topic: string, type: MessageType, qos: Qos, handlers: ReaderHandlers): Reader {
-    return new Reader(this.#parts, topic, type, qos, handlers);
+  /** Whether one reader serves for both. */
+  isSameReader(a: Qos, b: Qos): boolean {
+    return isDeepStrictEqual(toReaderQos(a, this.vendor), toReaderQos(b, this.vendor));
+  }
+
+  /** Gives the C heap's free pages back to the system. */
+  trimHeap(): void {
+    this.#parts.native.trimHeap();
   }
 
   createWriter(topic: string, type: MessageType, qos: Qos): Writer {
@@ -96,7 +112,8 @@ export class RosNode {
 
   /** Leaves the graph, which also removes DDS's files from /dev/shm. Nothing of this node may be used afterwards. */
   close(): void {
-    const { addon, node, waitSet } = this.#parts;
+    const { addon, native, node, waitSet } = this.#parts;
+    native.stop();
     waitSet.stop();
     node.release();
     addon.shutdown(this.#context);

@@ -3,6 +3,7 @@ import { type Handle, typeParts } from './addon.js';
 import { CLIENT_QOS, Exchange, resumePromises, SERVER_DEPTH } from './Exchange.js';
 import type { Requester } from './Guard.js';
 import { createHandle, type NodeParts } from './NodeParts.js';
+import { Struct } from './Struct.js';
 
 export class ServiceClient {
   readonly #parts: NodeParts;
@@ -14,16 +15,20 @@ export class ServiceClient {
     readonly name: string,
     readonly type: ServiceType,
   ) {
-    const { addon, node, structs } = parts;
+    const { addon, node } = parts;
     const [packageName, , typeName] = typeParts(type.name);
     this.#parts = parts;
+    const [request, response] = createHandle(name, type.name, (): [Struct, Struct] => [
+      new Struct(parts, type.request),
+      new Struct(parts, type.response),
+    ]);
     const handle = createHandle(name, type.name, (): Handle =>
       addon.createClient(node, name, typeName, packageName, CLIENT_QOS),
     );
     this.#handle = handle;
     this.#exchange = new Exchange({
-      request: structs.of(type.request),
-      response: structs.of(type.response),
+      request,
+      response,
       send: (struct): number => addon.sendRequest(handle, struct),
       take: (struct): number | undefined => addon.rclTakeResponse(handle, struct),
       window: SERVER_DEPTH,

@@ -1,10 +1,8 @@
 import type { Addon, Handle, ShadowNode, WaitKind } from './addon.js';
+import type { Wake } from './Intake.js';
 
 /** rmw can miss a trigger that comes just as a wait ends. This bounds how long that could hold up a change. */
 const WAIT_TIMEOUT_MS = 1000;
-
-/** Runs a round of callbacks, so that what they produce can be sent in one write. */
-export type Wake = (callbacks: () => void) => void;
 
 interface Waiter {
   _handle: Handle;
@@ -12,7 +10,7 @@ interface Waiter {
   onReady: () => void;
 }
 
-/** Calls back, on the main thread, when a reader or client has something to take. It costs nothing in between. */
+/** Calls back, on the main thread, when a client has something to take. It costs nothing in between. */
 export class WaitSet {
   readonly #addon: Addon;
   readonly #shadow: ShadowNode;
@@ -22,15 +20,12 @@ export class WaitSet {
   #removed: Handle[] = [];
   #pendingChange: NodeJS.Immediate | undefined;
 
-  constructor(
-    addon: Addon,
-    context: Handle,
-    readonly wake: Wake,
-  ) {
+  constructor(addon: Addon, context: Handle, wake: Wake) {
     this.#addon = addon;
     this.#interrupt = addon.createGuardCondition(context);
     this.#shadow = Object.assign(new addon.ShadowNode(), {
       _guards: [{ _handle: this.#interrupt }],
+      _subscriptions: [],
       _timers: [],
       _services: [],
       _actionServers: [],
@@ -52,12 +47,6 @@ export class WaitSet {
     this.#changeSoon();
   }
 
-  /** Stops waiting for a handle that stays open. */
-  ignore(handle: Handle): void {
-    this.#waitersByHandle.delete(handle);
-    this.#changeSoon();
-  }
-
   /** Once this returns, the handle may be released. */
   remove(handle: Handle): void {
     this.#removed.push(handle);
@@ -73,7 +62,7 @@ export class WaitSet {
 
   #fillLists(): void {
     const waiters = [...this.#waitersByHandle.values()];
-    for (const kind of ['_subscriptions', '_clients', '_actionClients'] as const)
+    for (const kind of ['_clients', '_actionClients'] as const)
       this.#shadow[kind] = waiters.filter((waiter): boolean => waiter.kind === kind);
   }
 

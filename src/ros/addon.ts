@@ -1,6 +1,9 @@
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { findAddon, missingAddon, type RosInstall } from '../environment/findRos.js';
+import { NATIVE_ADDON } from '../environment/locations.js';
 import { messageOf } from '../protocol/errors.js';
+import type { NativeAddon } from './native.js';
 
 // The part of rclnodejs 2.2.0's native addon that we use. It is not a public API, which is why the version is pinned.
 
@@ -34,6 +37,7 @@ export interface NativeEndpoint {
     durability: number;
     liveliness: number;
     deadline: NativeDuration;
+    lifespan: NativeDuration;
     liveliness_lease_duration: NativeDuration;
   };
 }
@@ -43,17 +47,8 @@ export interface NameAndTypes {
   types: string[];
 }
 
-export interface MessageInfo {
-  publisher_gid: Buffer;
-  source_timestamp: bigint;
-  /** 0 where the RMW does not record it. */
-  received_timestamp: bigint;
-  /** Negative where the RMW does not number messages. */
-  publication_sequence_number: bigint;
-}
-
-export type WaitKind = '_subscriptions' | '_clients' | '_actionClients' | '_guards';
-export type UnusedWaitKind = '_timers' | '_services' | '_actionServers' | '_events';
+export type WaitKind = '_clients' | '_actionClients' | '_guards';
+export type UnusedWaitKind = '_subscriptions' | '_timers' | '_services' | '_actionServers' | '_events';
 
 /** Waits on a thread of its own for the handles in its lists, and calls `execute` on the main one. */
 export interface ShadowNode extends Record<WaitKind | UnusedWaitKind, { _handle: Handle }[]> {
@@ -79,9 +74,10 @@ export interface Addon {
   triggerGuardCondition(guard: Handle): void;
 
   getNodeNames(node: Handle, withEnclaves: false): { name: string; namespace: string }[];
-  getTopicNamesAndTypes(node: Handle, noDemangle: false): NameAndTypes[];
-  getPublishersInfoByTopic(node: Handle, topic: string, noMangle: false): NativeEndpoint[];
-  getSubscriptionsInfoByTopic(node: Handle, topic: string, noMangle: false): NativeEndpoint[];
+  getTopicNamesAndTypes(node: Handle, noDemangle: boolean): NameAndTypes[];
+  getPublisherNamesAndTypesByNode(node: Handle, name: string, namespace: string, noDemangle: false): NameAndTypes[];
+  getPublishersInfoByTopic(node: Handle, topic: string, noMangle: boolean): NativeEndpoint[];
+  getSubscriptionsInfoByTopic(node: Handle, topic: string, noMangle: boolean): NativeEndpoint[];
   countPublishers(node: Handle, topic: string): number;
   countSubscribers(node: Handle, topic: string): number;
   getServiceNamesAndTypesByNode(node: Handle, name: string, namespace: string): NameAndTypes[];
@@ -91,11 +87,6 @@ export interface Addon {
   deserialize(...args: [...TypeParts, cdr: Buffer, struct: Buffer]): void;
 
   createSubscription(...args: [node: Handle, ...TypeParts, topic: string, options: { qos: NativeQos }]): Handle;
-  rclTakeWithInfo(subscription: Handle, struct: Buffer): MessageInfo | undefined;
-  rclTakeRaw(subscription: Handle): Buffer | undefined;
-  getPublisherCount(subscription: Handle): number;
-  createSubscriptionEventHandle?(subscription: Handle, eventType: number): Handle;
-  takeEvent(event: Handle, type: { subscription_event_type: number }): { total_count: number; current_count: number };
 
   createPublisher(...args: [node: Handle, ...TypeParts, topic: string, qos: NativeQos]): Handle;
   publishRawMessage(publisher: Handle, cdr: Buffer): void;
@@ -120,12 +111,13 @@ export interface Addon {
   actionTakeStatus(client: Handle, struct: Buffer): true | undefined;
 }
 
-export function loadAddon(install: RosInstall): Addon {
+export function loadAddons(install: RosInstall): { addon: Addon; native: NativeAddon } {
   const path = findAddon(install.distro);
   if (path === undefined) throw new Error(missingAddon(install));
+  const load = createRequire(import.meta.url);
   try {
     // eslint-disable-next-line @typescript-eslint/no-unsafe-type-assertion -- native code has no types; the end-to-end tests call each function
-    return createRequire(import.meta.url)(path) as Addon;
+    return { addon: load(path) as Addon, native: load(join(dirname(path), NATIVE_ADDON)) as NativeAddon };
   } catch (error) {
     throw new Error(
       `The ROS at ${install.prefix} could not be loaded (${messageOf(error)}). ` +

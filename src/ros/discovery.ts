@@ -59,11 +59,17 @@ function leastWaitMs({ wasInterrupted, hasNeighbour }: Joining, isAlone: boolean
 }
 
 /** DDS never says that discovery is over, so this waits until the graph has stopped growing. */
-export async function awaitDiscovery(graph: Graph, joining: Joining, signal: AbortSignal): Promise<void> {
+export async function awaitDiscovery(
+  graph: Graph,
+  joining: Joining,
+  signal: AbortSignal,
+  onStep?: () => void,
+): Promise<void> {
   const started = performance.now();
   let [changed, lastAlone] = [started, started];
   for (let size = 0; ;) {
     await sleep(STEP_MS, undefined, { signal });
+    onStep?.();
     const now = performance.now();
     const nodes = graph.nodeNames().length;
     const nextSize = nodes + graph.topicNames().length;

@@ -1,14 +1,18 @@
 import type { Qos } from '../protocol/params.js';
 import type { NativeDuration, NativeEndpoint, NativeQos } from './addon.js';
+import type { Vendor } from '../environment/vendors.js';
 
 export type Policies = Pick<Qos, 'reliability' | 'durability'>;
 
 // rmw's enumerations.
 const KEEP_LAST = 1;
+const KEEP_ALL = 2;
 const MANUAL_BY_TOPIC = 3;
 const NEVER_SECONDS = 2n ** 31n - 1n;
 const RELIABILITY = { reliable: 1, best_effort: 2 };
 const DURABILITY = { transient_local: 1, volatile: 2 };
+/** For what arrives in the moment between a reader's creation and its first take. */
+const BEST_EFFORT_DEPTH = 16;
 
 export function toNativeQos({ reliability, durability, depth }: Qos): NativeQos {
   return {
@@ -21,9 +25,22 @@ export function toNativeQos({ reliability, durability, depth }: Qos): NativeQos 
   };
 }
 
+/**
+ * On a known DDS, each message is taken as it arrives, so `depth` means nothing. But what follows a lost packet
+ * waits in a reliable reader for the repair, and any depth could be too small for that.
+ */
+export function toReaderQos(qos: Qos, vendor: Vendor | undefined): NativeQos {
+  if (!vendor) return toNativeQos(qos);
+  return {
+    ...toNativeQos({ ...qos, depth: BEST_EFFORT_DEPTH }),
+    ...(qos.reliability === 'reliable' && { history: KEEP_ALL }),
+  };
+}
+
 /** The policies that the plugin leaves at their defaults. Times are in seconds. */
 export interface TimePolicies {
   deadline: number;
+  lifespan: number;
   lease: number;
   isManuallyAlive: boolean;
 }
@@ -38,6 +55,7 @@ export function fromNativeQos(qos: NativeEndpoint['qos_profile']): Policies & Ti
     reliability: qos.reliability === RELIABILITY.reliable ? 'reliable' : 'best_effort',
     durability: qos.durability === DURABILITY.transient_local ? 'transient_local' : 'volatile',
     deadline: toSeconds(qos.deadline),
+    lifespan: toSeconds(qos.lifespan),
     lease: toSeconds(qos.liveliness_lease_duration),
     isManuallyAlive: qos.liveliness === MANUAL_BY_TOPIC,
   };

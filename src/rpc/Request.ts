@@ -32,6 +32,10 @@ export class Request {
     this.#onSettled = onSettled;
   }
 
+  get params(): unknown {
+    return this.#params;
+  }
+
   /** Hands the params over, so that a request that waits does not hold its payload twice. */
   takeParams(): unknown {
     const params = this.#params;

@@ -4,6 +4,8 @@ import type { Channel, ChannelCounts, OutgoingMessage } from '../protocol/Channe
 import { requestLine } from './lines.js';
 import { type Line, LINE_OVERHEAD_BYTES, type Outbox, plainLine } from './Outbox.js';
 
+/** Counts go with the next message. If none comes for this long, the agent is told without one. */
+const SILENCE_MS = 1000;
 const CREATED = Buffer.from(',"created":');
 const META = Buffer.from(',"meta":');
 const PAYLOAD = Buffer.from(',"payload":');
@@ -43,6 +45,7 @@ export class SubscriptionChannel implements Channel {
   #seq = 0;
   #dropped = 0;
   #lost = 0;
+  #silence: NodeJS.Timeout | undefined;
 
   constructor(outbox: Outbox, subscription: number, uri: string, counts: ChannelCounts) {
     this.#outbox = outbox;
@@ -63,6 +66,7 @@ export class SubscriptionChannel implements Channel {
 
   reportLost(count: number): void {
     this.#lost += count;
+    if (count > 0) this.#expectMessage();
   }
 
   reportProblem(problem: string): void {
@@ -74,12 +78,14 @@ export class SubscriptionChannel implements Channel {
   }
 
   close(): void {
+    clearTimeout(this.#silence);
     this.#outbox.withdraw(this.#lane);
   }
 
   countDrop(): void {
     this.#dropped++;
     this.#counts.dropped++;
+    this.#expectMessage();
   }
 
   print(out: ByteWriter, { created, meta, payload, echo }: OutgoingMessage): void {
@@ -97,7 +103,26 @@ export class SubscriptionChannel implements Channel {
     out.ascii('}}\n');
     this.#dropped = 0;
     this.#lost = 0;
+    if (this.#silence) clearTimeout(this.#silence);
+    this.#silence = undefined;
     this.#counts.sent++;
     this.#counts.bytes += payload.bytes.length;
   }
+
+  #expectMessage(): void {
+    this.#silence ??= setTimeout((): void => {
+      this.#silence = undefined;
+      this.#outbox.send(this.#lane, plainLine(0, 'missed', this.#printMissed));
+    }, SILENCE_MS);
+  }
+
+  /** Behind a slow agent, a message that was ahead of this line has told the counts by now. */
+  readonly #printMissed = (out: ByteWriter): void => {
+    const [dropped, lost] = [this.#dropped, this.#lost];
+    if (dropped + lost === 0) return;
+    const problem =
+      `${dropped + lost} of its last messages never arrived (${dropped} dropped behind a slow agent, ${lost} lost), ` +
+      'and none has come since. The next message will count them too.';
+    out.text(requestLine('subscription/problem', { subscription: this.#subscription, problem, dropped, lost }));
+  };
 }

@@ -5,11 +5,13 @@ import {
   addonFileName,
   EMBEDDED_ROS_LINK,
   INSTALL_ROOT,
+  NATIVE_ADDON,
   RUNTIME_FOLDER,
   runtimeFolders,
 } from '../environment/locations.js';
 import { buildAddon } from './addon.js';
 import { installEmbeddedRos } from './embeddedRos.js';
+import { buildNativeAddon } from './nativeAddon.js';
 
 const DEFAULT_DISTRO = 'jazzy';
 
@@ -42,10 +44,12 @@ export async function setUp(embeddedDistro?: string): Promise<RosInstall> {
   }
   const install = own ?? (await installEmbeddedRos(embeddedDistro ?? DEFAULT_DISTRO));
   const addon = await buildAddon(install);
+  const nativeAddon = await buildNativeAddon();
   for (const folder of runtimeFolders()) {
     if (folder === RUNTIME_FOLDER && !isWritable(INSTALL_ROOT)) continue;
     mkdirSync(folder, { recursive: true });
     replace(join(folder, addonFileName(install.distro)), (path): void => copyFileSync(addon, path));
+    replace(join(folder, NATIVE_ADDON), (path): void => copyFileSync(nativeAddon, path));
     if (folder === RUNTIME_FOLDER) replace(join(folder, 'node'), (path): void => symlinkSync(process.execPath, path));
     if (!own && install.distro === DEFAULT_DISTRO)
       replace(join(folder, EMBEDDED_ROS_LINK), (path): void => symlinkSync(install.prefix, path));

@@ -2,6 +2,7 @@ import type { MessageValue } from '../messages/decodeMessage.js';
 import type { MessageType } from '../messages/definitions.js';
 import type { TypeCatalog } from '../messages/TypeCatalog.js';
 import { messageOf } from '../protocol/errors.js';
+import type { Query } from '../protocol/query.js';
 import { shortTypeName } from '../protocol/rosNames.js';
 import type { Sample } from '../topics/Source.js';
 import type { TopicListener } from '../topics/TopicFeed.js';
@@ -22,6 +23,8 @@ function checkDeclared({ topic, type: declared }: TopicUse, actual: MessageType)
 export class StreamInputs {
   readonly #feeds: TopicFeeds;
   readonly #types: TypeCatalog;
+  /** A query stands for its subscription. */
+  readonly #usesByQuery = new WeakMap<Query, Map<TopicListener, string>>();
 
   constructor(feeds: TopicFeeds, types: TypeCatalog) {
     this.#feeds = feeds;
@@ -39,6 +42,11 @@ export class StreamInputs {
     return this.#feeds.decoder.decode(sample);
   }
 
+  /** For the end of a subscription's interval: delivers the newest messages of the topics that it reads. */
+  catchUp(query: Query): void {
+    for (const topic of this.#usesByQuery.get(query)?.values() ?? []) this.#feeds.get(topic)?.catchUp();
+  }
+
   /** `plan` is called once for each type that the topic has, and throws if that type is of no use. */
   listen(use: TopicUse, reporter: Reporter, plan: (type: MessageType) => (sample: Sample) => void): () => void {
     let handle: ((sample: Sample) => void) | undefined;
@@ -48,7 +56,7 @@ export class StreamInputs {
       onState(type, problem): void {
         handle = undefined;
         try {
-          if (problem) throw new Error(`${use.topic} cannot be read. ${problem.message}`);
+          if (problem) reporter.problem(`${use.topic} cannot be read${type ? ' whole' : ''}. ${problem.message}`);
           handle = type && plan(checkDeclared(use, type));
         } catch (error) {
           reporter.problem(messageOf(error));
@@ -64,7 +72,13 @@ export class StreamInputs {
       onLost: (count): void => reporter.lost(count),
     };
     try {
-      return this.#feeds.listen(use.topic, (): TopicListener => listener);
+      const stop = this.#feeds.listen(use.topic, (): TopicListener => listener);
+      const uses = this.#usesByQuery.get(reporter.query) ?? new Map<TopicListener, string>();
+      this.#usesByQuery.set(reporter.query, uses.set(listener, use.topic));
+      return (): void => {
+        uses.delete(listener);
+        stop();
+      };
     } catch (error) {
       reporter.problem(messageOf(error));
       return (): void => undefined;

@@ -91,7 +91,12 @@ export class StreamSubscription {
 
   #sampler(intervalMs: number): Sampler<string, () => void> {
     const sampler =
-      this.#samplersByInterval.get(intervalMs) ?? new Sampler(intervalMs, (work: () => void): void => work());
+      this.#samplersByInterval.get(intervalMs) ??
+      new Sampler(
+        intervalMs,
+        (work: () => void): void => work(),
+        (): void => this.#services.inputs.catchUp(this.#query),
+      );
     this.#samplersByInterval.set(intervalMs, sampler);
     return sampler;
   }

@@ -53,15 +53,19 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
       channel.send({ created, meta, payload, latchKey: source.isLatching ? source.gid : undefined });
     };
     const worker = new NewestFirst(send, reporter.error);
-    const sampler = new Sampler<Source, Sample>(query.intervalMs, (sample): void => {
-      try {
-        const image = inputs.decode(sample);
-        if (worker.offer(async (): Promise<Frame> => ({ sample, image, picture: await toPicture(image, query) })))
-          channel.countDrop();
-      } catch (error) {
-        reporter.error(error);
-      }
-    });
+    const sampler = new Sampler<Source, Sample>(
+      query.intervalMs,
+      (sample): void => {
+        try {
+          const image = inputs.decode(sample);
+          if (worker.offer(async (): Promise<Frame> => ({ sample, image, picture: await toPicture(image, query) })))
+            channel.countDrop();
+        } catch (error) {
+          reporter.error(error);
+        }
+      },
+      (): void => inputs.catchUp(query),
+    );
     const stopListening = inputs.listen({ topic, qos: {} }, reporter, (type): ((sample: Sample) => void) => {
       checkImage(topic, type);
       return (sample): void => sampler.offer(sample.source, sample);

@@ -1,5 +1,7 @@
 import type { Converter } from '../messages/Converter.js';
 import type { MessageType } from '../messages/definitions.js';
+import type { Query } from '../protocol/query.js';
+import type { Metronome } from './Metronome.js';
 import type { Sample } from './Source.js';
 import type { TopicFeed } from './TopicFeed.js';
 import { View } from './View.js';
@@ -9,7 +11,7 @@ const ECHO_MS = 1000;
 const LEAST_ECHO_MS = 10;
 
 export interface Member {
-  readonly intervalMs: number;
+  readonly query: Query;
   echo(sample: Sample): void;
 }
 
@@ -17,20 +19,21 @@ export interface Member {
 export class Audience {
   readonly #feed: TopicFeed;
   readonly #converter: Converter;
-  readonly #isEchoEnabled: boolean;
+  readonly #metronome: Metronome | undefined;
   readonly #members = new Set<Member>();
   readonly #viewsByKey = new Map<string, View>();
-  #echo: { periodMs: number; timer: NodeJS.Timeout } | undefined;
+  #echo: { periodMs: number; stop: () => void } | undefined;
 
-  constructor(feed: TopicFeed, converter: Converter, isEchoEnabled: boolean) {
+  /** With no metronome there is no echo. */
+  constructor(feed: TopicFeed, converter: Converter, metronome: Metronome | undefined) {
     this.#feed = feed;
     this.#converter = converter;
-    this.#isEchoEnabled = isEchoEnabled;
+    this.#metronome = metronome;
   }
 
   add(member: Member): void {
     this.#members.add(member);
-    if (this.#echo) this.startEcho();
+    this.startEcho();
   }
 
   remove(member: Member): void {
@@ -56,13 +59,15 @@ export class Audience {
 
   /** Called when there is a latched value. The echo stops by itself when there is none. */
   startEcho(): void {
-    if (!this.#isEchoEnabled) return;
+    if (!this.#metronome) return;
     let periodMs = ECHO_MS;
-    for (const { intervalMs } of this.#members)
+    for (const {
+      query: { intervalMs },
+    } of this.#members)
       if (intervalMs > 0) periodMs = Math.min(periodMs, Math.max(LEAST_ECHO_MS, intervalMs));
     if (this.#echo?.periodMs === periodMs) return;
     this.#stopEcho();
-    this.#echo = { periodMs, timer: setInterval((): void => this.#sendEchoes(), periodMs) };
+    this.#echo = { periodMs, stop: this.#metronome.every(periodMs, (): void => this.#sendEchoes()) };
   }
 
   get isEchoing(): boolean {
@@ -77,7 +82,7 @@ export class Audience {
   }
 
   #stopEcho(): void {
-    clearInterval(this.#echo?.timer);
+    this.#echo?.stop();
     this.#echo = undefined;
   }
 }

@@ -1,32 +1,51 @@
 interface Slot<Item> {
   opensAt: number;
   timer: NodeJS.Timeout;
-  waiting: Item | undefined;
+  sentParts: Set<string>;
+  /** The newest item of each part, oldest first. */
+  waiting: Map<string, Item>;
 }
 
-/** Lets through at most one item per interval for each key: the first at once, then the newest. None is left behind. */
+const WHOLE = [''];
+
+/**
+ * Lets through at most one item per interval for each key: the first at once, then the newest. None is left behind.
+ * If items tell of different parts of something, the newest of each part is let through.
+ */
 export class Sampler<Key, Item> {
   readonly #intervalMs: number;
   readonly #emit: (item: Item) => void;
-  readonly #catchUp: (() => void) | undefined;
+  readonly #catchUp: () => void;
   /** Only keys within an interval of their last item, so departed publishers leave nothing here. */
   readonly #slotsByKey = new Map<Key, Slot<Item>>();
 
   /** `catchUp` is called as an interval ends, and may offer newer items. */
-  constructor(intervalMs: number, emit: (item: Item) => void, catchUp?: () => void) {
+  constructor(intervalMs: number, emit: (item: Item) => void, catchUp: () => void) {
     this.#intervalMs = intervalMs;
     this.#emit = emit;
     this.#catchUp = catchUp;
   }
 
-  offer(key: Key, item: Item): void {
-    const slot = this.#intervalMs > 0 ? this.#slotsByKey.get(key) : undefined;
-    if (slot) slot.waiting = item;
-    else this.#send(key, item);
+  offer(key: Key, item: Item, parts = WHOLE): void {
+    const slot = this.#intervalMs > 0 ? (this.#slotsByKey.get(key) ?? this.#start(key)) : undefined;
+    if (slot && (slot.waiting.size > 0 || parts.every((part): boolean => slot.sentParts.has(part)))) {
+      for (const part of parts) {
+        slot.waiting.delete(part);
+        slot.waiting.set(part, item);
+      }
+      return;
+    }
+    for (const part of parts) slot?.sentParts.add(part);
+    this.#emit(item);
   }
 
   isWaiting(key: Key): boolean {
-    return this.#slotsByKey.get(key)?.waiting !== undefined;
+    return Boolean(this.#slotsByKey.get(key)?.waiting.size);
+  }
+
+  /** Lets through now whatever waits. */
+  flush(): void {
+    for (const [key, slot] of [...this.#slotsByKey]) if (slot.waiting.size > 0) this.#sendWaiting(key, slot);
   }
 
   close(): void {
@@ -34,12 +53,17 @@ export class Sampler<Key, Item> {
     this.#slotsByKey.clear();
   }
 
-  #send(key: Key, item: Item): void {
-    if (this.#intervalMs > 0) {
-      const timer = setTimeout((): void => this.#open(key), this.#intervalMs);
-      this.#slotsByKey.set(key, { opensAt: performance.now() + this.#intervalMs, timer, waiting: undefined });
-    }
-    this.#emit(item);
+  #start(key: Key, sentParts = new Set<string>()): Slot<Item> {
+    const timer = setTimeout((): void => this.#open(key), this.#intervalMs);
+    const slot = { opensAt: performance.now() + this.#intervalMs, timer, sentParts, waiting: new Map<string, Item>() };
+    this.#slotsByKey.set(key, slot);
+    return slot;
+  }
+
+  #sendWaiting(key: Key, { timer, waiting }: Slot<Item>): void {
+    clearTimeout(timer);
+    this.#start(key, new Set(waiting.keys()));
+    for (const item of new Set(waiting.values())) this.#emit(item);
   }
 
   #open(key: Key): void {
@@ -51,8 +75,9 @@ export class Sampler<Key, Item> {
       slot.timer = setTimeout((): void => this.#open(key), Math.ceil(early));
       return;
     }
-    this.#catchUp?.();
-    if (slot.waiting === undefined) this.#slotsByKey.delete(key);
-    else this.#send(key, slot.waiting);
+    this.#catchUp();
+    if (this.#slotsByKey.get(key) !== slot) return;
+    if (slot.waiting.size > 0) this.#sendWaiting(key, slot);
+    else this.#slotsByKey.delete(key);
   }
 }

@@ -1,25 +1,27 @@
 import type { MessageType } from '../messages/definitions.js';
-import type { Taken } from '../ros/Taken.js';
+import type { Endpoint } from '../ros/Graph.js';
+import type { ReceivedMessage } from '../ros/ReceivedMessage.js';
+import type { OpenReader } from './ReaderSet.js';
 
 /** One message, not yet decoded. */
 export class Sample {
-  readonly #taken: Taken;
+  readonly type: MessageType;
 
   constructor(
-    readonly type: MessageType,
+    readonly message: ReceivedMessage,
     readonly source: Source,
-    taken: Taken,
+    readonly reader: OpenReader,
   ) {
-    this.#taken = taken;
+    this.type = reader.type;
   }
 
   /** The time of receipt, in epoch ms. */
   get created(): number {
-    return this.#taken.receivedAt;
+    return this.message.receivedAt;
   }
 
   get cdr(): Buffer {
-    return this.#taken.cdr;
+    return this.message.cdr;
   }
 }
 
@@ -27,14 +29,25 @@ export class Sample {
 export class Source {
   /** Undefined until it is known, or known to be unknowable, which is `""`. */
   node: string | undefined;
-  isLatching = false;
-  /** The last message of a latching publisher that is still there. */
+  /** As the graph last showed it. */
+  endpoint: Endpoint | undefined;
+  /** Its type has the right name and another definition. DDS delivers its messages all the same. */
+  isMisfit = false;
+  /** The last message of a latching publisher, while that is known to be alive. */
   latched: Sample | undefined;
-  /** When the graph stopped listing it, on the monotonic clock. */
-  goneSince: number | undefined;
-  /** Where its last message stands among all of the topic's. */
+  /** When the lifespan of its last message ends, on the monotonic clock. */
+  expiresAt = Infinity;
+  /** Where its last message stands among all of the topic's, and among its own. */
   lastHeard = 0;
   lastOrder: number | undefined;
 
-  constructor(readonly gid: string) {}
+  constructor(
+    readonly gid: string,
+    /** Whether it was there before the topic was read, if that is known without asking its node. */
+    public isOld: boolean | undefined,
+  ) {}
+
+  get isLatching(): boolean {
+    return this.endpoint?.durability === 'transient_local';
+  }
 }

@@ -1,63 +1,68 @@
+import { participantOf } from '../ros/gid.js';
 import type { Endpoint } from '../ros/Graph.js';
-import { Source } from './Source.js';
+import type { NodeDirectory } from '../ros/NodeDirectory.js';
+import { type Sample, Source } from './Source.js';
 
-/** A departed publisher's last messages may still be in the reader, and need its name. */
-const FORGET_AFTER_MS = 5000;
+/** A publisher that has left may only be out of reach. What it sent meanwhile can be counted if it is remembered. */
+const MAX_ABSENT = 1024;
 
 /** The publishers of one topic: who each is, and how far its messages have been delivered. */
 export class Sources {
+  /** Those that the graph shows. */
+  present = new Set<Source>();
   readonly #sourcesByGid = new Map<string, Source>();
-  readonly #hasGraphGids: boolean;
+  readonly #directory: NodeDirectory | undefined;
+  readonly #startedAt = performance.now();
+  #hasSeenGraph = false;
 
-  /** `hasGraphGids` is whether a message names its publisher by the id that the graph shows. */
-  constructor(hasGraphGids: boolean) {
-    this.#hasGraphGids = hasGraphGids;
-  }
-
-  all(): Source[] {
-    return [...this.#sourcesByGid.values()];
+  constructor(directory: NodeDirectory | undefined) {
+    this.#directory = directory;
   }
 
   of(gid: string): Source {
     let source = this.#sourcesByGid.get(gid);
-    if (!source) this.#sourcesByGid.set(gid, (source = new Source(gid)));
+    if (!source) this.#sourcesByGid.set(gid, (source = new Source(gid, this.#hasSeenGraph ? undefined : true)));
     return source;
   }
 
-  /** Returns the latching publishers that are new. */
-  update(publishers: readonly Endpoint[], now: number): Endpoint[] {
-    const isNew = ({ gid, durability }: Endpoint): boolean =>
-      this.#hasGraphGids && durability === 'transient_local' && !this.#sourcesByGid.get(gid)?.isLatching;
-    const newcomers = publishers.filter(isNew);
-    const live = new Set(this.#hasGraphGids ? this.#matchByGid(publishers) : this.#matchByCount(publishers));
-    for (const source of this.all()) {
-      source.goneSince = live.has(source) ? undefined : (source.goneSince ?? now);
-      if (source.goneSince === undefined) continue;
-      source.latched = undefined;
-      if (now - source.goneSince > FORGET_AFTER_MS) this.#sourcesByGid.delete(source.gid);
+  update(publishers: readonly Endpoint[], isDiscovering: boolean): void {
+    const before = this.present;
+    this.present = new Set(publishers.map((endpoint): Source => this.#refresh(endpoint, before, isDiscovering)));
+    this.#hasSeenGraph = true;
+    for (const source of before) if (!this.present.has(source)) source.latched = undefined;
+    for (const source of this.#sourcesByGid.values()) {
+      if (this.#sourcesByGid.size <= this.present.size + MAX_ABSENT) break;
+      if (!this.present.has(source)) this.#sourcesByGid.delete(source.gid);
     }
-    return newcomers;
   }
 
-  #matchByGid(publishers: readonly Endpoint[]): Source[] {
-    return publishers.map(({ gid, node, durability }): Source => {
-      const source = this.of(gid);
-      source.node = node ?? source.node;
-      source.isLatching = durability === 'transient_local';
-      return source;
-    });
+  /** Returns whether all is known that its first message needs. A publisher that has left still has its name. */
+  identify(source: Source): boolean {
+    const announced = this.#directory?.find(source.gid);
+    source.node = announced?.node ?? source.node;
+    if (!source.endpoint || source.node === undefined) return false;
+    return announced !== undefined || source.isOld === true || source.node === '' || !this.#directory;
   }
 
-  /** Without ids, only what all publishers have in common is known, and those heard last count as the live ones. */
-  #matchByCount(publishers: readonly Endpoint[]): Source[] {
-    const nodes = new Set(publishers.map(({ node }): string | undefined => node));
-    const live = this.all()
-      .sort((a, b): number => b.lastHeard - a.lastHeard)
-      .slice(0, publishers.length);
-    for (const source of live) {
-      source.node ??= nodes.size === 1 ? [...nodes][0] : '';
-      source.isLatching = publishers.every(({ durability }): boolean => durability === 'transient_local');
-    }
-    return live;
+  /**
+   * Whether all that came before a publisher's first message was sent while the topic was being read. It was not,
+   * if its node announced the publisher longer ago than that. A replayed message does not tell the publisher's time.
+   */
+  isNew({ source, message }: Sample): boolean {
+    const announced = this.#directory?.find(source.gid);
+    if (source.isOld === true || !announced) return source.isOld !== true;
+    const age = (source.isLatching ? message.receivedAt : message.sentAt) - announced.announcedAt;
+    return age <= performance.now() - this.#startedAt;
+  }
+
+  #refresh(endpoint: Endpoint, before: Set<Source>, isDiscovering: boolean): Source {
+    const source = this.of(endpoint.gid);
+    // It may succeed a killed process, which stays in the graph for a while. A replay shows which others are alive.
+    if (!source.endpoint && endpoint.durability === 'transient_local')
+      for (const other of before) if (participantOf(other.gid) !== participantOf(source.gid)) other.latched = undefined;
+    if (!source.endpoint && isDiscovering && endpoint.node === '') source.isOld = true;
+    source.endpoint = endpoint;
+    source.node = endpoint.node || (source.node ?? endpoint.node);
+    return source;
   }
 }

@@ -4,27 +4,28 @@ import type { MessageType } from '../messages/definitions.js';
 import { messageOf, RpcError, toRpcError } from '../protocol/errors.js';
 import type { Qos } from '../protocol/params.js';
 import type { TopicCounts } from '../protocol/results.js';
-import { isForeign } from '../ros/endpoints.js';
+import { hashMismatch, isForeign } from '../ros/endpoints.js';
 import type { Endpoint } from '../ros/Graph.js';
-import type { Taken } from '../ros/Taken.js';
 import type { RosNode } from '../ros/RosNode.js';
-import { NameWait } from './NameWait.js';
+import { LossCounter } from './LossCounter.js';
 import { negotiateQos } from './negotiateQos.js';
 import { isNonEmpty, readableType } from './readableType.js';
 import { ReaderSet } from './ReaderSet.js';
+import { Replays } from './Replays.js';
+import { Sequencer } from './Sequencer.js';
 import { Sample, type Source } from './Source.js';
 import { Sources } from './Sources.js';
 
 export interface TopicListener {
   readonly wish: Partial<Qos>;
-  /** If above 0, it wants only each publisher's newest message, this often. */
+  /** If above 0, it wants only each publisher's newest message, this often, and calls `catchUp` for it then. */
   readonly intervalMs?: number;
-  /** Whether it calls `catchUp` at the end of each interval, so that messages can wait in the reader until then. */
-  readonly catchesUp?: boolean;
-  /** Called on joining and on each change, before any sample of a new type. Neither is set until the topic exists. */
+  /** Whether it is done with a sample's `cdr` when `onSample` returns, which spares a copy. */
+  readonly borrows?: boolean;
+  /** Called on joining and on each change, before any sample of a new type. With both set, some publishers are read. */
   onState(type: MessageType | undefined, problem: RpcError | undefined): void;
-  /** A listener that keeps a sample beyond its publisher's next one must read its `cdr` before then. */
   onSample(sample: Sample): void;
+  onLatched?(): void;
   onLost?(count: number): void;
   /** Called once it has left the feed. */
   close?(): void;
@@ -38,11 +39,12 @@ export class TopicFeed {
   readonly #ros: RosNode;
   readonly #log: Logger;
   readonly #readers: ReaderSet;
+  readonly #replays: Replays;
   readonly #sources: Sources;
-  readonly #nameWait: NameWait;
+  readonly #sequencer: Sequencer;
+  readonly #losses = new LossCounter();
   readonly #lossWarning: RareWarning;
   readonly #invalidWarning: RareWarning;
-  #publisherCount = 0;
   /** The publishers that the QoS suits. They outlast a restart, which most likely brings the same QoS back. */
   #negotiatedWith: Endpoint[] = [];
 
@@ -53,50 +55,71 @@ export class TopicFeed {
   ) {
     this.#ros = ros;
     this.#log = log;
-    this.#sources = new Sources(!ros.isCyclone);
-    this.#readers = new ReaderSet(ros, topic, (taken, type): boolean => this.#receive(taken, type));
-    this.#nameWait = new NameWait(
-      (): void => this.update(),
-      (sample): void => this.#deliver(sample),
-    );
+    this.#sources = new Sources(ros.graph.directory);
+    this.#readers = new ReaderSet(ros, topic, {
+      onMessage: (message, reader): void => {
+        const source = this.#sources.of(message.gid);
+        reader.ordersBySource.set(source, message.order);
+        this.#sequencer.pass(new Sample(message, source, reader));
+      },
+      onLost: (count): void => this.#reportLost(this.#losses.tell(count)),
+      isAwaited: (): boolean => this.#sequencer.isHolding,
+    });
+    this.#replays = new Replays(this.#readers, (source): boolean => this.#canReplay(source));
+    this.#sequencer = new Sequencer({
+      readGraph: (): void => this.update(),
+      isIdentified: (source): boolean => this.#sources.identify(source),
+      mayFillGap: (sample): boolean => this.#readers.mayFillGap(sample),
+      deliver: (sample): void => this.#deliver(sample),
+    });
     this.#lossWarning = new RareWarning(log);
     this.#invalidWarning = new RareWarning(log);
   }
 
   get type(): MessageType | undefined {
-    return this.#readers.type;
+    return this.#readers.main?.type;
   }
 
   get qos(): Qos | undefined {
-    return this.#readers.qos;
+    return this.#readers.main?.qos;
   }
 
-  /** The last message of each live latching publisher, oldest first. */
+  /** The last message of each live latching publisher, while its lifespan lasts, oldest first. */
   latched(): Sample[] {
-    const sources = this.#sources.all().sort((a, b): number => a.lastHeard - b.lastHeard);
-    return sources.flatMap(({ latched }): Sample | [] => (latched && latched.type === this.type ? latched : []));
+    const now = performance.now();
+    return [...this.#sources.present]
+      .sort((a, b): number => a.lastHeard - b.lastHeard)
+      .flatMap(({ latched, expiresAt }): Sample | [] => (latched && expiresAt > now ? latched : []));
   }
 
   add(listener: TopicListener): void {
     // What has arrived already belongs to the listeners so far.
     this.#readers.drain();
+    const heard = [...this.#sources.present].filter(({ lastOrder }): boolean => lastOrder !== undefined);
     this.listeners.add(listener);
     if (!this.#renegotiate()) listener.onState(this.type, this.problem);
-    for (const sample of this.latched()) this.#offer(listener, sample);
+    this.#replays.request(
+      heard.filter((source): boolean => this.#canReplay(source)),
+      listener,
+    );
+    for (const sample of this.latched()) if (!this.#canReplay(sample.source)) this.#offer(listener, sample);
+    this.#sampleIfAllDo();
   }
 
-  updateIfCountChanged(): void {
-    if (this.#ros.graph.countPublishers(this.topic) !== this.#publisherCount) this.update();
+  remove(listener: TopicListener): boolean {
+    this.#replays.remove(listener);
+    return this.listeners.delete(listener);
   }
 
   update(): void {
     this.#readers.drain();
     this.#renegotiate();
+    this.#sampleIfAllDo();
   }
 
-  /** Delivers what waits in a resting reader. */
+  /** Delivers each publisher's newest message, which waits in the addon while every listener samples. */
   catchUp(): void {
-    if (this.#readers.isResting) this.#readers.drain();
+    this.#readers.drain();
   }
 
   countInvalid(error: unknown): void {
@@ -107,107 +130,145 @@ export class TopicFeed {
   }
 
   close(): void {
-    this.#nameWait.close();
-    this.#readers.close();
+    this.#sequencer.close();
+    this.#replays.clear();
+    this.#readers.closeAll();
+    for (const source of this.#sources.present) source.latched = undefined;
   }
 
   /** Returns whether the listeners were told of a new state. */
   #renegotiate(): boolean {
-    const [oldType, oldProblem] = [this.type, this.problem?.message];
+    const [oldType, oldProblem, before] = [this.type, this.problem?.message, this.#sources.present];
     const publishers = this.#ros.graph.publishers(this.topic);
-    this.#publisherCount = publishers.length;
+    this.#sources.update(publishers, this.#ros.isDiscovering);
+    if ([...before].some((source): boolean => !this.#sources.present.has(source))) this.#losses.forget();
     try {
-      this.#read(publishers, this.#sources.update(publishers, performance.now()));
-      this.problem = undefined;
+      this.#read(publishers);
     } catch (error) {
       this.problem = toRpcError(error);
-      this.#readers.close();
+      this.close();
     }
     if (this.type === oldType && this.problem?.message === oldProblem) return false;
-    if (this.problem) this.#log.warn(`${this.topic} cannot be read. ${this.problem.message}`);
+    if (this.problem)
+      this.#log.warn(`${this.topic} cannot be read${this.type ? ' whole' : ''}. ${this.problem.message}`);
     for (const listener of this.listeners) listener.onState(this.type, this.problem);
     return true;
   }
 
-  #read(publishers: Endpoint[], newLatching: Endpoint[]): void {
+  #read(publishers: Endpoint[]): void {
     const foreign = publishers.filter(isForeign);
     const type = this.#chooseType(foreign.length > 0 ? foreign : publishers);
     if (!type) return;
-    if (foreign.length > 0) this.#negotiatedWith = foreign;
-    else if (publishers.length > 0) this.#negotiatedWith = [];
+    if (type !== this.type && this.type) this.close();
+    for (const source of this.#sources.present) source.isMisfit = !this.#fits(source.endpoint, type);
+    if (publishers.length > 0) this.#negotiatedWith = foreign.filter((each): boolean => this.#fits(each, type));
     const wishes = [...this.listeners].map(({ wish }): Partial<Qos> => wish);
     const qos = negotiateQos(this.#negotiatedWith, wishes);
     if (this.#log.isLevelEnabled('debug') && JSON.stringify(qos) !== JSON.stringify(this.qos))
       this.#log.debug({ qos }, `Reading ${this.topic} as ${type.name}`);
     this.#readers.use(type, qos);
-    const canWait = [...this.listeners].every(({ catchesUp }): boolean => catchesUp === true);
-    this.#readers.allowRest(canWait ? this.#skippableMs() : 0);
-    // Latched values are only sent reliably to a reader that asks for both, which a mixed topic's reader cannot.
-    const latchedQos = negotiateQos(newLatching.filter(isForeign), wishes);
-    const isStronger = qos.durability === 'volatile' || qos.reliability !== latchedQos.reliability;
-    if (latchedQos.durability === 'transient_local' && isStronger) this.#readers.fetchLatched(type, latchedQos);
+    if (wishes.every(({ durability }): boolean => durability === 'volatile')) return;
+    // A reader that asks for less, as that of a mixed topic must, is not sure to be sent latched values.
+    const getsLatched = qos.durability === 'transient_local' && qos.reliability === 'reliable';
+    const isMissing = (source: Source): boolean =>
+      source.lastOrder === undefined ? !getsLatched && source.endpoint?.isOwn === false : !source.latched;
+    this.#replays.request(
+      [...this.#sources.present].filter((source): boolean => this.#canReplay(source) && isMissing(source)),
+    );
   }
 
   #chooseType(publishers: Endpoint[]): MessageType | undefined {
+    const { type: current } = this;
+    this.problem = undefined;
     if (isNonEmpty(publishers)) {
       const type = readableType(publishers, this.#ros.types);
-      if (type instanceof RpcError) throw type;
-      return type;
+      if (!(type instanceof RpcError)) return type;
+      if (!current || !publishers.some((each): boolean => this.#fits(each, current))) throw type;
+      // A stray publisher must not silence the right ones.
+      this.problem = type;
     }
-    if (this.type) return this.type;
+    if (current) return current;
     // Another node's reader tells the type, so ours can be ready for a publisher's very first message.
     const readers = this.#ros.graph.readers(this.topic).filter(isForeign);
     const expected = isNonEmpty(readers) ? readableType(readers, this.#ros.types) : undefined;
     return expected instanceof RpcError ? undefined : expected;
   }
 
-  /** Returns whether the publisher's next messages can do without exact sequence numbers. */
-  #receive(taken: Taken, type: MessageType): boolean {
-    const { gid, order, isNumbered, skipped } = taken.origin;
-    const source = this.#sources.of(gid);
-    const { lastOrder } = source;
-    const { isOverlapping } = this.#readers;
-    if (lastOrder !== undefined) {
-      // Time stamps can step back, so they tell a repeat only while two readers may deliver it.
-      if (order <= lastOrder && (isNumbered || order === lastOrder || isOverlapping)) return false;
-      if (isNumbered && order - lastOrder > 1 + skipped) this.#countLost(order - lastOrder - 1 - skipped, source);
-    }
-    source.lastOrder = order;
-    source.lastHeard = this.counts.received += 1 + skipped;
-    try {
-      this.#nameWait.pass(new Sample(type, source, taken));
-    } catch (error) {
-      this.countInvalid(error);
-    }
-    // A latching publisher's messages may be replayed to a later reader.
-    return !isOverlapping && !source.isLatching;
+  #fits(publisher: Endpoint | undefined, type: MessageType): boolean {
+    return publisher?.type === type.name && !hashMismatch(publisher, type, this.#ros.types);
   }
 
-  /** For how long messages can be skipped at no cost. Only a sole publisher's can: another's last might be among them. */
-  #skippableMs(): number {
-    let leastMs = this.#publisherCount === 1 ? Infinity : 0;
-    for (const { intervalMs = 0 } of this.listeners) leastMs = Math.min(leastMs, intervalMs);
-    return leastMs;
+  #canReplay(source: Source): boolean {
+    const isReliable = source.endpoint?.reliability === 'reliable';
+    const isLive = this.#sources.present.has(source) && source.expiresAt > performance.now();
+    return source.isLatching && isReliable && isLive && !source.isMisfit;
   }
 
-  #countLost(count: number, { node }: Source): void {
-    this.counts.lost += count;
-    for (const listener of this.listeners) listener.onLost?.(count);
-    if (this.#skippableMs() > 0) return;
-    this.#lossWarning.warn(
-      `${count} of ${node || 'a publisher'}'s messages on ${this.topic} never arrived whole. If it sends bursts, raise ?depth= on the URI.`,
-    );
+  #sampleIfAllDo(): void {
+    this.#readers.sampleEvery(this.#leastIntervalMs());
+  }
+
+  #leastIntervalMs(): number {
+    return Math.min(...[...this.listeners].map(({ intervalMs = 0 }): number => intervalMs));
   }
 
   #deliver(sample: Sample): void {
-    const { source } = sample;
-    if (sample.type !== this.type) return;
-    if (source.isLatching && source.goneSince === undefined) source.latched = sample;
-    for (const listener of this.listeners) this.#offer(listener, sample);
+    const { source, message, reader } = sample;
+    const { order } = message;
+    const { lastOrder } = source;
+    source.node ??= '';
+    if (source.isMisfit) {
+      source.lastOrder = order;
+      this.countInvalid(`${source.node || 'its publisher'} has another definition of the type`);
+      return;
+    }
+    // Time stamps can step back, so they tell a repeat only while two readers may deliver it.
+    const mayRepeat = message.isNumbered || this.#readers.isOverlapping;
+    const isRepeat = order === lastOrder || (mayRepeat && lastOrder !== undefined && order < lastOrder);
+    if (!isRepeat) {
+      this.#reportLost(
+        this.#losses.before(message, lastOrder ?? (this.#sources.isNew(sample) ? 0 : undefined)),
+        source,
+      );
+      source.lastOrder = order;
+      source.lastHeard = this.counts.received += 1 + message.skipped;
+    }
+    if (source.isLatching && order === source.lastOrder && this.#sources.present.has(source)) this.#latch(sample);
+    for (const listener of this.listeners) {
+      const replaying = this.#replays.readerFor(listener, source);
+      if (replaying === reader) {
+        if (this.#replays.gapBefore(sample) > 0) listener.onLost?.(this.#replays.gapBefore(sample));
+        if (!listener.intervalMs || order === source.lastOrder) this.#offer(listener, sample);
+      } else if (!replaying && !isRepeat) this.#offer(listener, sample);
+    }
+    this.#replays.advance(sample);
+  }
+
+  #latch(sample: Sample): void {
+    const { source, message } = sample;
+    if (source.latched?.message.order === message.order) return;
+    message.keep();
+    source.latched = sample;
+    const ageMs = Math.max(0, message.receivedAt - message.sentAt);
+    source.expiresAt = performance.now() + 1000 * (source.endpoint?.lifespan ?? Infinity) - ageMs;
+    for (const listener of this.listeners) listener.onLatched?.();
+  }
+
+  #reportLost(count: number, source?: Source): void {
+    if (count === 0) return;
+    this.counts.lost += count;
+    for (const listener of this.listeners)
+      if (!source || !this.#replays.readerFor(listener, source)) listener.onLost?.(count);
+    if (this.#leastIntervalMs() > 0) return;
+    this.#lossWarning.warn(
+      `${count} of ${source?.node || 'a publisher'}'s messages on ${this.topic} were lost. Unless it has just started ` +
+        'or was out of reach, raise its history depth, or ask for less with ?int= on the URI.',
+    );
   }
 
   #offer(listener: TopicListener, sample: Sample): void {
     try {
+      if (!listener.borrows) sample.message.keep();
       listener.onSample(sample);
     } catch (error) {
       this.countInvalid(error);

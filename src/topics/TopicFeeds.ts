@@ -7,9 +7,10 @@ import { Decoder } from './Decoder.js';
 import { isNonEmpty, readableType } from './readableType.js';
 import { TopicFeed, type TopicListener } from './TopicFeed.js';
 
-// Between polls of the whole graph, the topics being read get a cheap look, so a new publisher is not kept waiting.
-const WATCH_MS = 200;
-const WATCHED_AT_ONCE = 32;
+/** The graph is checked for a change this often, and after one more often, so a new publisher is not kept waiting. */
+const WATCH_MS = { quiet: 200, changing: 40 };
+/** Reading one topic's publishers costs a pass over all, so after a change the topics take turns. */
+const UPDATED_AT_ONCE = 32;
 
 /** The topics being read: one feed for each, however many listen, and none while nobody does. */
 export class TopicFeeds {
@@ -18,7 +19,8 @@ export class TopicFeeds {
   readonly #log: Logger;
   readonly #feedsByTopic = new Map<string, TopicFeed>();
   #watchTimer: NodeJS.Timeout | undefined;
-  #watchOrder = this.#feedsByTopic.values();
+  readonly #outdated = new Set<TopicFeed>();
+  #graphVersion = -1;
 
   constructor(ros: RosNode, log: Logger) {
     this.decoder = new Decoder(ros.converter);
@@ -39,34 +41,30 @@ export class TopicFeeds {
     return type;
   }
 
-  /** Returns the function that ends it. The listener is given the latched values before this returns. */
+  /** Returns the function that ends it. */
   listen(topic: string, createListener: (feed: TopicFeed) => TopicListener): () => void {
     this.#ros.guard.checkRead(topic);
     const feed = this.#feedsByTopic.get(topic) ?? new TopicFeed(this.#ros, topic, this.#log);
     const listener = createListener(feed);
     this.#feedsByTopic.set(topic, feed);
-    this.#watchTimer ??= setInterval((): void => this.#watch(), WATCH_MS);
+    this.#watchTimer ??= setTimeout(this.#watch, WATCH_MS.changing);
     feed.add(listener);
     return (): void => this.#remove(feed, listener);
   }
 
-  updateTopic(topic: string): void {
-    this.#feedsByTopic.get(topic)?.update();
-  }
-
-  update(): void {
-    for (const feed of this.all()) feed.update();
+  get(topic: string): TopicFeed | undefined {
+    return this.#feedsByTopic.get(topic);
   }
 
   /** Stops reading for good. What is already on its way to the agent stays so. */
   close(): void {
-    clearInterval(this.#watchTimer);
+    clearTimeout(this.#watchTimer);
     for (const feed of this.all()) feed.close();
     this.#feedsByTopic.clear();
   }
 
   #remove(feed: TopicFeed, listener: TopicListener): void {
-    if (!feed.listeners.delete(listener)) return;
+    if (!feed.remove(listener)) return;
     listener.close?.();
     if (feed.listeners.size > 0) {
       if (this.#feedsByTopic.has(feed.topic)) feed.update();
@@ -74,16 +72,16 @@ export class TopicFeeds {
     }
     feed.close();
     this.#feedsByTopic.delete(feed.topic);
-    if (this.#feedsByTopic.size > 0) return;
-    clearInterval(this.#watchTimer);
-    this.#watchTimer = undefined;
+    this.#outdated.delete(feed);
   }
 
-  #watch(): void {
-    for (let left = Math.min(WATCHED_AT_ONCE, this.#feedsByTopic.size); left > 0; left--) {
-      let next = this.#watchOrder.next();
-      if (next.done) next = (this.#watchOrder = this.#feedsByTopic.values()).next();
-      next.value?.updateIfCountChanged();
-    }
-  }
+  readonly #watch = (): void => {
+    const version = this.#ros.graph.version();
+    if (version !== this.#graphVersion) for (const feed of this.#feedsByTopic.values()) this.#outdated.add(feed);
+    this.#graphVersion = version;
+    const isChanging = this.#outdated.size > 0 && this.#outdated.size <= UPDATED_AT_ONCE;
+    const waitMs = isChanging ? WATCH_MS.changing : WATCH_MS.quiet;
+    this.#watchTimer = this.#feedsByTopic.size > 0 ? setTimeout(this.#watch, waitMs) : undefined;
+    for (const feed of [...this.#outdated].slice(0, UPDATED_AT_ONCE)) if (this.#outdated.delete(feed)) feed.update();
+  };
 }

@@ -4,6 +4,7 @@ import { messageOf, type RpcError } from '../protocol/errors.js';
 import type { Qos } from '../protocol/params.js';
 import type { Query } from '../protocol/query.js';
 import type { Audience, Member } from './Audience.js';
+import { childFrames, TF_MESSAGE } from './childFrames.js';
 import { Sampler } from './Sampler.js';
 import type { Sample, Source } from './Source.js';
 import type { TopicListener } from './TopicFeed.js';
@@ -17,46 +18,63 @@ interface Offer {
 /** One subscription to a topic. It samples first, so a message that is not sent is not converted. */
 export class TopicSubscription implements TopicListener, Member {
   readonly wish: Partial<Qos>;
-  readonly intervalMs: number;
-  readonly catchesUp = true;
-  readonly #fields: string[] | undefined;
+  readonly borrows: boolean;
   readonly #audience: Audience;
   readonly #channel: Channel;
   readonly #sampler: Sampler<Source, Offer>;
+  readonly #lastOrdersBySource = new WeakMap<Source, number>();
   #view: View | undefined;
 
-  constructor(query: Query, audience: Audience, channel: Channel, catchUp: () => void) {
+  constructor(
+    readonly query: Query,
+    audience: Audience,
+    channel: Channel,
+    catchUp: () => void,
+  ) {
     this.wish = { depth: query.depth };
-    this.intervalMs = query.intervalMs;
-    this.#fields = query.fields;
+    this.borrows = query.intervalMs === 0;
     this.#audience = audience;
     this.#channel = channel;
     this.#sampler = new Sampler(query.intervalMs, (offer): void => this.#send(offer), catchUp);
     audience.add(this);
   }
 
+  /** Transforms are sampled frame by frame, so none can be skipped unseen. */
+  get intervalMs(): number {
+    return this.#view?.type.name === TF_MESSAGE ? 0 : this.query.intervalMs;
+  }
+
   onState(type: MessageType | undefined, problem: RpcError | undefined): void {
     this.#dropView();
     if (problem) this.#channel.reportProblem(problem.message);
     try {
-      this.#view = type && this.#audience.acquireView(type, this.#fields);
+      this.#view = type && this.#audience.acquireView(type, this.query.fields);
     } catch (error) {
       this.#channel.reportProblem(`fields: ${messageOf(error)}`);
     }
   }
 
   onSample(sample: Sample): void {
-    if (sample.source.isLatching && !this.#audience.isEchoing) this.#audience.startEcho();
-    this.#sampler.offer(sample.source, { sample, isEcho: false });
+    const { source, message } = sample;
+    // What a dead process has left waiting must not follow the value of its successor.
+    if (source.isLatching && !this.#lastOrdersBySource.has(source)) this.#sampler.flush();
+    if (source.isLatching) this.#lastOrdersBySource.set(source, message.order);
+    this.#offer({ sample, isEcho: false });
+  }
+
+  onLatched(): void {
+    if (!this.#audience.isEchoing) this.#audience.startEcho();
   }
 
   onLost(count: number): void {
     // A subscription that samples has asked to skip messages.
-    if (this.intervalMs === 0) this.#channel.reportLost(count);
+    if (this.query.intervalMs === 0) this.#channel.reportLost(count);
   }
 
   echo(sample: Sample): void {
-    if (!this.#sampler.isWaiting(sample.source)) this.#sampler.offer(sample.source, { sample, isEcho: true });
+    const { source, message } = sample;
+    if (this.#lastOrdersBySource.get(source) === message.order && !this.#sampler.isWaiting(source))
+      this.#offer({ sample, isEcho: true });
   }
 
   close(): void {
@@ -64,6 +82,12 @@ export class TopicSubscription implements TopicListener, Member {
     this.#dropView();
     this.#audience.remove(this);
     this.#channel.close();
+  }
+
+  #offer(offer: Offer): void {
+    const { source, type, cdr } = offer.sample;
+    const isByFrame = this.query.intervalMs > 0 && type.name === TF_MESSAGE && !offer.isEcho;
+    this.#sampler.offer(source, offer, isByFrame ? childFrames(cdr) : undefined);
   }
 
   #dropView(): void {
@@ -75,9 +99,14 @@ export class TopicSubscription implements TopicListener, Member {
     const { source, created } = sample;
     const view = this.#view;
     if (view?.type !== sample.type) return;
-    if (isEcho && (source.latched !== sample || this.#channel.holds(source.gid))) return;
+    if (
+      isEcho &&
+      (source.latched !== sample || source.expiresAt <= performance.now() || this.#channel.holds(source.gid))
+    )
+      return;
     const payload = view.payload(sample);
     const latchKey = source.isLatching ? source.gid : undefined;
     if (payload) this.#channel.send({ created, meta: view.meta(source), payload, echo: isEcho, latchKey });
+    else if (!isEcho) this.onLost(1);
   }
 }

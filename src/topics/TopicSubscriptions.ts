@@ -4,6 +4,7 @@ import type { StartSubscription } from '../protocol/Channel.js';
 import { invalidParams } from '../protocol/errors.js';
 import type { Query } from '../protocol/query.js';
 import { Audience } from './Audience.js';
+import { Metronome } from './Metronome.js';
 import type { TopicFeed } from './TopicFeed.js';
 import type { TopicFeeds } from './TopicFeeds.js';
 import { TopicSubscription } from './TopicSubscription.js';
@@ -12,13 +13,13 @@ import { TopicSubscription } from './TopicSubscription.js';
 export class TopicSubscriptions {
   readonly #feeds: TopicFeeds;
   readonly #converter: Converter;
-  readonly #isEchoEnabled: boolean;
+  readonly #metronome: Metronome | undefined;
   readonly #audiencesByFeed = new WeakMap<TopicFeed, Audience>();
 
   constructor(feeds: TopicFeeds, converter: Converter, isEchoEnabled: boolean) {
     this.#feeds = feeds;
     this.#converter = converter;
-    this.#isEchoEnabled = isEchoEnabled;
+    this.#metronome = isEchoEnabled ? new Metronome() : undefined;
   }
 
   /** Throws if the subscription cannot be served; nothing is changed until it is started. */
@@ -34,7 +35,7 @@ export class TopicSubscriptions {
     }
     return (openChannel): (() => void) =>
       this.#feeds.listen(topic, (feed): TopicSubscription => {
-        const audience = this.#audiencesByFeed.get(feed) ?? new Audience(feed, this.#converter, this.#isEchoEnabled);
+        const audience = this.#audiencesByFeed.get(feed) ?? new Audience(feed, this.#converter, this.#metronome);
         this.#audiencesByFeed.set(feed, audience);
         return new TopicSubscription(query, audience, openChannel(feed.counts), (): void => feed.catchUp());
       });

@@ -1,6 +1,7 @@
 import type { Mismatch, Results } from '../protocol/results.js';
 import { shortTypeName } from '../protocol/rosNames.js';
 import { isForeign } from '../ros/endpoints.js';
+import { findOtherVendors } from '../ros/otherVendors.js';
 import type { Endpoint } from '../ros/Graph.js';
 import type { RosNode } from '../ros/RosNode.js';
 import { listedTopics } from './TopicList.js';
@@ -48,5 +49,10 @@ export function checkGraph(ros: RosNode): Results['graph/check'] {
       }),
     );
   });
-  return { nodes: nodes.map((node): string => node.slice(1)), mismatches };
+  const otherVendors = findOtherVendors(ros);
+  return {
+    nodes: nodes.map((node): string => node.slice(1)),
+    mismatches,
+    ...(otherVendors.length > 0 && { otherVendors }),
+  };
 }

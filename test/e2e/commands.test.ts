@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { examineSharedMemory } from '../../dist/doctor/examineSharedMemory.js';
+import { CYCLONE, FAST_DDS } from '../../dist/environment/vendors.js';
 import { BEST_EFFORT, LATCHED } from '../support/Peer.ts';
 import { until } from '../support/until.ts';
 import { ros, test } from '../support/world.ts';
@@ -100,7 +101,7 @@ test('doctor finds no fault on a healthy graph, then each fault that is added to
   expect(healthy).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(
-      new RegExp(`${ros.distro}.*rmw_fastrtps_cpp.*Domain +${world.domain}.*limited to this host.*No fault`, 's'),
+      new RegExp(`${ros.distro}.*${ros.rmw}.*Domain +${world.domain}.*limited to this host.*No fault`, 's'),
     ),
   });
 
@@ -119,7 +120,7 @@ test('doctor finds no fault on a healthy graph, then each fault that is added to
   expect(faults.map(({ problem }) => problem)).toEqual(
     [
       /ROS_DISTRO is foxy/,
-      /such.xml, which does not exist/,
+      ...(ros.isFastDds ? [/such.xml, which does not exist/] : []),
       /\/wheel cannot be read/,
       /a deadline of 2 s/,
       /slam cannot hear lidar on \/scan.*best_effort/,
@@ -130,17 +131,17 @@ test('doctor finds no fault on a healthy graph, then each fault that is added to
 
 test.for([
   [() => ({}), /FAULT +No other node is visible/],
-  [() => ({ RMW_IMPLEMENTATION: 'rmw_cyclonedds_cpp' }), /FAULT +RMW_IMPLEMENTATION.*\n +Install it/],
-  [(other) => ({ LD_LIBRARY_PATH: other }), /FAULT +The ROS at .* is humble, and this install has no addon/],
+  [() => ({ RMW_IMPLEMENTATION: 'rmw_missing_cpp' }), /FAULT +RMW_IMPLEMENTATION.*\n +Install it/],
+  [(other) => ({ LD_LIBRARY_PATH: other }), /FAULT +The ROS at .* is galactic, and this install has no addon/],
   [
     (other) => ({ LD_LIBRARY_PATH: `${ros.libraryFolders.join(':')}:${other}` }),
-    /FAULT +LD_LIBRARY_PATH mixes \w+ with humble/,
+    /FAULT +LD_LIBRARY_PATH mixes \w+ with galactic/,
   ],
   [() => ({ LD_LIBRARY_PATH: '/no/such/lib' }), /No ROS is on LD_LIBRARY_PATH/],
 ])('doctor explains a faulty environment, case %#', async ([environment, expected], { world }) => {
-  world.file('humble/lib/librcl.so', '');
-  world.file('humble/share/rcl/package.xml', '<version>5.3.9</version>');
-  expect(await world.run(['doctor'], environment(join(world.folder, 'humble/lib')))).toMatchObject({
+  world.file('galactic/lib/librcl.so', '');
+  world.file('galactic/share/rcl/package.xml', '<version>3.1.4</version>');
+  expect(await world.run(['doctor'], environment(join(world.folder, 'galactic/lib')))).toMatchObject({
     code: 1,
     stdout: expect.stringMatching(expected),
   });
@@ -148,13 +149,14 @@ test.for([
 
 test('doctor notes another user’s shared memory, unless the plugin does not use it', ({ world }) => {
   const [user, other] = [process.getuid(), process.getuid() + 1];
+  const plain = { vendor: FAST_DDS, environment: {} };
   world.file('other_program', '');
-  expect(examineSharedMemory({}, world.folder, other)).toEqual([]);
+  expect(examineSharedMemory(plain, world.folder, other)).toEqual([]);
   world.file('fastrtps_port7412', '');
-  expect(examineSharedMemory({}, world.folder, other)).toMatchObject([
+  expect(examineSharedMemory(plain, world.folder, other)).toMatchObject([
     { severity: 'note', problem: expect.stringContaining(`id ${user}`), remedy: expect.stringContaining('udp-only') },
   ]);
-  expect(examineSharedMemory({}, world.folder, user)).toEqual([]);
-  for (const environment of [{ RMW_IMPLEMENTATION: 'rmw_cyclonedds_cpp' }, { FASTRTPS_DEFAULT_PROFILES_FILE: 'a.xml' }])
-    expect(examineSharedMemory(environment, world.folder, other)).toEqual([]);
+  expect(examineSharedMemory(plain, world.folder, user)).toEqual([]);
+  for (const change of [{ vendor: CYCLONE }, { environment: { FASTRTPS_DEFAULT_PROFILES_FILE: 'a.xml' } }])
+    expect(examineSharedMemory({ ...plain, ...change }, world.folder, other)).toEqual([]);
 });

@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { EXECUTABLE, ROOT } from '../support/Agent.ts';
 import { Child } from '../support/Child.ts';
 import { isRunning, until } from '../support/until.ts';
-import { ros, test } from '../support/world.ts';
+import { namespaceTest, ros, test } from '../support/world.ts';
 
 const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const LIST = '{"jsonrpc":"2.0","id":1,"method":"topics/list"}';
@@ -17,7 +17,7 @@ test('initialises once, given only LD_LIBRARY_PATH', async ({ world }) => {
     name: '2nd-robot',
     node: '_2nd_robot',
     rosDistro: ros.distro,
-    rmw: 'rmw_fastrtps_cpp',
+    rmw: ros.rmw,
     warnings: [expect.stringMatching(/keepOldTopic".*Did you mean "keepOldTopics"/)],
   });
   expect((await agent.refusal('initialize')).code).toBe(-32015);
@@ -73,18 +73,26 @@ test('takes typed requests on a terminal, with readable logs', async ({ world })
 test('finds a ROS by itself, through a link, with none on the path', async ({ world }) => {
   const link = join(world.folder, 'plugin');
   symlinkSync(EXECUTABLE, link);
-  const plugin = world.adopt(new Child(link, [], { env: world.isolation }));
+  const plugin = world.adopt(
+    new Child(link, [], { env: { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST', ROS_DOMAIN_ID: String(world.domain) } }),
+  );
   plugin.write('{"jsonrpc":"2.0","id":1,"method":"types/describe","params":{"type":"std_msgs/Bool"}}\n');
   expect(await plugin.end()).toBe(0);
   expect(JSON.parse(plugin.lines[0]).result.example).toEqual({ data: false });
 });
 
 test('keeps standard output clean when native code prints, at the highest log level', async ({ world }) => {
-  const agent = await world.agent({ logLevel: 6 }, { FASTRTPS_DEFAULT_PROFILES_FILE: '/no/such/profile.xml' });
+  const agent = await world.agent(
+    { logLevel: 6 },
+    {
+      FASTRTPS_DEFAULT_PROFILES_FILE: '/no/such/profile.xml',
+      CYCLONEDDS_URI: '<Tracing><Verbosity>config</Verbosity><OutputFile>stdout</OutputFile></Tracing>',
+    },
+  );
   await agent.request('topics/list');
   expect(await agent.end()).toBe(0);
   expect(agent.output.map(({ id }) => id)).toEqual([1, 2]);
-  expect(agent.stderr).toContain('XMLPARSER');
+  expect(agent.stderr).toContain(ros.isFastDds ? 'XMLPARSER' : 'config: Domain/');
   expect(agent.logs().map(({ level }) => level)).toEqual(expect.arrayContaining([10, 30]));
 });
 
@@ -181,7 +189,7 @@ test('prints its help and version, and refuses an unknown option or command', as
 });
 
 test('the demo shows messages going both ways, and leaves nothing running', async ({ world }) => {
-  const env = { ...world.env, STARTED_BY: world.folder };
+  const env = { ...world.env, PATH: process.env.PATH, STARTED_BY: world.folder };
   const demo = world.adopt(new Child(EXECUTABLE, ['demo'], { env }));
   expect(await demo.exited).toBe(0);
   expect(demo.stdout).toMatch(/\/plugin_ros\/scan .* best_effort/);
@@ -196,17 +204,18 @@ test('the demo shows messages going both ways, and leaves nothing running', asyn
   expect(readdirSync('/proc').filter(isLeft)).toEqual([]);
 });
 
-test('the UDP profile gives a working graph with no shared memory', async ({ world }) => {
-  // A custom transport may override the discovery range, so this runs in a network of its own.
-  const script = `exec 4<&0; ip link set lo up
+if (ros.isFastDds)
+  namespaceTest('the UDP profile gives a working graph with no shared memory', async ({ world }) => {
+    // A custom transport may override the discovery range, so this runs in a network of its own.
+    const script = `exec 4<&0; ip link set lo up
     { echo '{"jsonrpc":"2.0","method":"publish","params":{"uri":"/plugin_ros/udp","meta":{"ros.type":"std_msgs/Empty"},"payload":{}}}'; cat <&4; } | "$0" >&2 &
     plugin=$!
     until echo '${LIST}' | "$0" | grep /plugin_ros/udp; do :; done
     echo "shared memory: $(grep -c /dev/shm/fast /proc/$plugin/maps)"`;
-  const env = { ...world.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET' };
-  env.FASTRTPS_DEFAULT_PROFILES_FILE = join(ROOT, 'examples/fastdds-udp-only.xml');
-  const shell = new Child('unshare', ['--map-root-user', '--net', 'bash', '-c', script, EXECUTABLE], { env });
-  world.defer(() => shell.end());
-  await until(() => shell.stdout.includes('shared memory') || shell.process.exitCode !== null);
-  expect(shell.lines.at(-1), shell.stderr).toBe('shared memory: 0');
-});
+    const env = { ...world.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET' };
+    env.FASTRTPS_DEFAULT_PROFILES_FILE = join(ROOT, 'examples/fastdds-udp-only.xml');
+    const shell = new Child('unshare', ['--map-root-user', '--net', 'bash', '-c', script, EXECUTABLE], { env });
+    world.defer(() => shell.end());
+    await until(() => shell.stdout.includes('shared memory') || shell.process.exitCode !== null);
+    expect(shell.lines.at(-1), shell.stderr).toBe('shared memory: 0');
+  });

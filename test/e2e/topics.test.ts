@@ -1,6 +1,5 @@
 import { expect } from 'vitest';
 import { BEST_EFFORT } from '../support/Peer.ts';
-import { ros2 } from '../support/streams.ts';
 import { range, until } from '../support/until.ts';
 import { test } from '../support/world.ts';
 
@@ -143,9 +142,7 @@ test('int on a steady topic counts what it skips, and misses neither the last me
   const streamedAt = Date.now();
   const last = await until(() => sampled.fresh().find(({ payload }) => payload.data === 200));
   expect(last.created).toBeLessThan(streamedAt + 1000);
-  // A starved plugin may really lose a few, but far fewer than the hundred that it skips.
-  const { received, lost } = await agent.reading('/n');
-  expect([received + lost, lost < 50]).toEqual([201, true]);
+  expect(await agent.reading('/n')).toMatchObject({ received: 201, lost: 0 });
 
   await steady.stream({ hz: 25 });
   await sampled.take(sampled.fresh().length + 1);
@@ -176,47 +173,6 @@ test('fields selects paths, and a wrong one is refused or, for a later topic, re
     });
 });
 
-test('counts what a burst loses beyond the reader’s depth', async ({ world }) => {
-  const [peer, agent] = await world.both();
-  const publisher = await peer.advertise('/n', 'std_msgs/Int32', { qos: { depth: 1000 } });
-  await agent.listed('/n');
-  const topic = await agent.subscribe('/n');
-  await publisher.matched();
-  await publisher.publish({ data: 0 });
-  await topic.take();
-  agent.process.kill('SIGSTOP');
-  await publisher.publish(...range(200).map((data) => ({ data })));
-  agent.process.kill('SIGCONT');
-  await until(() => topic.data().at(-1) === 200);
-  const lost = topic.fresh().reduce((sum, message) => sum + (message.lost ?? 0), 0);
-  expect(topic.fresh().length + lost).toBe(201);
-  expect((await agent.reading('/n')).lost).toBe(lost);
-  await until(() => agent.stderr.includes('raise ?depth='));
-});
-
-test.for([
-  ['a topic', '/n?int=100ms', ({ data }) => data],
-  ['a stream', '/@streams/n?int=100ms', ({ value }) => value],
-])('does not warn of a burst that %s with int would skip anyway', async ([, path, valueOf], { world }) => {
-  const [peer, agent] = await world.both(ros2({ subscribers: [{ ros2_topic: '/n' }] }));
-  const publisher = await peer.advertise('/n', 'std_msgs/Int32', { qos: { depth: 1000 } });
-  await agent.listed('/n');
-  const sampled = await agent.subscribe(path);
-  await publisher.matched();
-  await publisher.publish({ data: 0 });
-  await sampled.take();
-  await until(async () => {
-    agent.process.kill('SIGSTOP');
-    await publisher.publish(...range(200).map((data) => ({ data })));
-    agent.process.kill('SIGCONT');
-    return (await agent.reading('/n')).lost > 0;
-  });
-  await publisher.publish({ data: -1 });
-  await until(() => valueOf(sampled.fresh().at(-1).payload) === -1);
-  await agent.end();
-  expect(agent.logs().filter(({ level }) => level > 30)).toEqual([]);
-});
-
 test('corrupt CDR costs that message, and is counted', async ({ world }) => {
   const [peer, agent] = await world.both();
   const publisher = await peer.advertise('/path', 'nav_msgs/Path');
@@ -229,8 +185,8 @@ test('corrupt CDR costs that message, and is counted', async ({ world }) => {
   for (const hex of ['000100000100', `${header}ffffff7f`]) await peer.do('publish_cdr', { id: publisher.id, hex });
   await publisher.publish({ header: { frame_id: 'after' } });
   expect((await topic.take(2)).map(({ payload }) => payload.header.frame_id)).toEqual(['before', 'after']);
-  const { lost, invalid } = await agent.reading('/path');
-  expect(lost + invalid).toBe(2);
+  expect(await agent.reading('/path')).toMatchObject({ lost: 0, invalid: 2 });
+  expect(topic.missed()).toBe(2);
 });
 
 test('reports publishers that disagree on the type, and resumes with the type that remains', async ({ world }) => {

@@ -65,11 +65,28 @@ export class Agent extends Child {
       all: () => ours('message'),
       fresh,
       data: () => fresh().map(({ payload }) => payload.data),
+      /** What a publisher has counted, as numbers or as text. The empty messages of `flowing` are left out. */
+      counted: () => fresh().flatMap(({ payload }) => parseInt(payload.data) || []),
+      from: (node) => fresh().flatMap(({ meta, payload }) => (meta['ros.node'] === node ? [payload.data] : [])),
+      missed: () => ours('message').reduce((sum, { dropped = 0, lost = 0 }) => sum + dropped + lost, 0),
       problems: () => ours('subscription/problem').map(({ problem }) => problem),
       /** The messages that are not echoes, once there are at least `count`. */
       take: (count = 1) => until(() => fresh().length >= count && fresh()),
       end: () => this.request('unsubscribe', { subscription }),
     };
+  }
+
+  /** Subscribes, and resolves once an empty message from each publisher has come, which proves that both sides match. */
+  async flowing(path, ...publishers) {
+    await this.listed(publishers[0].topic, (entry) => entry.publishers.length >= publishers.length);
+    const topic = await this.subscribe(path);
+    for (const publisher of publishers) {
+      const before = topic.fresh().length;
+      await publisher.matched();
+      await publisher.publish({});
+      await topic.take(before + 1);
+    }
+    return topic;
   }
 
   publish(topic, type, payload, more = {}) {

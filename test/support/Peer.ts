@@ -34,9 +34,10 @@ export class Peer extends Child {
     const id = await this.do('advertise', { topic, type, ...options });
     return {
       id,
+      topic,
       publish: (...payloads) => this.do('publish', { id, payloads }),
       stream: (args) => this.do('stream', { id, ...args }),
-      destroy: () => this.do('destroy', { id }),
+      destroy: (options) => this.do('destroy', { id, ...options }),
       matched: (count = 1) => until(async () => (await this.do('matched', { id })) === count),
     };
   }

@@ -1,10 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { rosPython } from '../../dist/environment/rosEnvironment.js';
+import { isBeforeIron } from '../../dist/environment/findRos.js';
+import { expectedVendor, rosPython } from '../../dist/environment/rosEnvironment.js';
+import { FAST_DDS } from '../../dist/environment/vendors.js';
 import { buildMessagePackage } from '../../dist/setup/buildMessagePackage.js';
 import { cachedFolder } from '../../dist/setup/cachedFolder.js';
 import { step } from '../../dist/setup/run.js';
 import { setUp } from '../../dist/setup/setUp.js';
+import { isNetworkPrivate, isolationFor } from '../../scripts/isolation.js';
 
 const source = join(import.meta.dirname, '../fixtures/bridge_test_msgs');
 
@@ -21,15 +24,22 @@ export default async function prepareRos({ provide }) {
   );
   const workspace = join(folder, 'install');
   const { python, env } = rosPython(install, { PATH: process.env.PATH });
-  const pythonLib = readdirSync(join(workspace, 'lib')).find((name) => name.startsWith('python'));
+  const vendor = expectedVendor(install, process.env);
   provide('ros', {
     ...install,
     workspace,
+    isolation: isolationFor(install),
+    isNetworkPrivate,
+    isBeforeIron: isBeforeIron(install),
+    rmw: process.env.RMW_IMPLEMENTATION || vendor.rmw,
+    isFastDds: vendor === FAST_DDS,
     python,
     pythonEnv: {
       ...env,
       LD_LIBRARY_PATH: `${workspace}/lib:${env.LD_LIBRARY_PATH}`,
-      PYTHONPATH: [`${workspace}/lib/${pythonLib}/site-packages`, env.PYTHONPATH].filter(Boolean).join(':'),
+      PYTHONPATH: [rosPython({ ...install, prefix: workspace }, {}).env.PYTHONPATH, env.PYTHONPATH]
+        .filter(Boolean)
+        .join(':'),
     },
   });
 }

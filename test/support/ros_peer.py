@@ -16,6 +16,7 @@ from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from ros_json import from_json, load_type, to_json
 
@@ -28,9 +29,10 @@ def emit(**members):
     print(json.dumps(members), file=output, flush=True)
 
 
-def profile(reliability="reliable", durability="volatile", depth=100, deadline=0):
+def profile(reliability="reliable", durability="volatile", depth=100, deadline=0, lifespan=0):
     return QoSProfile(
         deadline=Duration(seconds=deadline),
+        lifespan=Duration(seconds=lifespan),
         reliability=ReliabilityPolicy[reliability.upper()],
         durability=DurabilityPolicy[durability.upper()],
         depth=depth,
@@ -71,15 +73,29 @@ class Peer:
         timer = self._node().create_timer(seconds, wake)
         return future
 
-    def advertise(self, topic, type, node="peer", qos=None):
+    def advertise(self, topic, type, node="peer", qos=None, hz=None):
+        """With `hz`, it starts to count at once."""
         publisher = self._node(node).create_publisher(load_type(type), topic, profile(**(qos or {})))
         self.publishers.append((publisher, self._node(node)))
+        if hz:
+            self.stream(len(self.publishers) - 1, hz)
         return len(self.publishers) - 1
 
     def publish(self, id, payloads):
         publisher = self.publishers[id][0]
         for payload in payloads:
             publisher.publish(from_json(publisher.msg_type(), payload))
+
+    def publish_in_turn(self, ids, payload):
+        for id in ids:
+            self.publish(id, [payload])
+
+    def flood(self, id, floats, count, hz):
+        publisher = self.publishers[id][0]
+        cdr = serialize_message(publisher.msg_type(data=[index / 7 for index in range(floats)]))
+        for _ in range(count):
+            publisher.publish(cdr)
+            time.sleep(1 / hz)
 
     def publish_cdr(self, id, hex):
         self.publishers[id][0].publish(bytes.fromhex(hex))
@@ -103,8 +119,10 @@ class Peer:
 
         threading.Thread(target=run, daemon=True).start()
 
-    def destroy(self, id):
+    def destroy(self, id, acknowledged=False):
         publisher, node = self.publishers[id]
+        if acknowledged:
+            publisher.wait_for_all_acked(Duration(seconds=20))
         self.publishers[id] = None
         node.destroy_publisher(publisher)
 

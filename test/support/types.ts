@@ -9,7 +9,7 @@ const ros = inject('ros');
 
 export const packages = new PackageIndex([`${ros.workspace}/lib`, ...ros.libraryFolders]);
 export const catalog = new TypeCatalog(packages);
-export const converter = new Converter(4);
+export const converter = new Converter();
 
 /** A message type from the lines of a .msg file, which may be joined by semicolons. */
 export function define(text) {

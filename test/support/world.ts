@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { test as plainTest, inject } from 'vitest';
@@ -16,7 +16,7 @@ const freeDomains = range(DOMAINS_PER_WORKER, 10 + DOMAINS_PER_WORKER * ((Number
 class World {
   domain = freeDomains.shift();
   folder = mkdtempSync(join(tmpdir(), 'ros2-plugin-test-'));
-  isolation = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST', ROS_DOMAIN_ID: String(this.domain) };
+  isolation = { ...ros.isolation, ROS_DOMAIN_ID: String(this.domain) };
   /** All that the plugin is given: no PATH, no HOME. */
   env = { LD_LIBRARY_PATH: [`${ros.workspace}/lib`, ...ros.libraryFolders].join(':'), ...this.isolation };
   #cleanUps = [];
@@ -31,8 +31,8 @@ class World {
   }
 
   /** `launcher` is a command that Python is run through. */
-  async peer(launcher = []) {
-    const peer = this.adopt(new Peer([...launcher, ros.python], { ...ros.pythonEnv, ...this.isolation }));
+  async peer(launcher = [], env = {}) {
+    const peer = this.adopt(new Peer([...launcher, ros.python], { ...ros.pythonEnv, ...this.isolation, ...env }));
     await peer.do('node_names');
     return peer;
   }
@@ -58,12 +58,13 @@ class World {
   }
 
   /** The plugin, not yet initialised. */
-  spawn({ env = {}, args = [] } = {}) {
-    return this.adopt(new Agent({ ...this.env, ...env }, args));
+  spawn({ env = {}, args = [], launcher = [] } = {}) {
+    const [executable, ...all] = [...launcher, EXECUTABLE, ...args];
+    return this.adopt(new Agent({ ...this.env, ...env }, all, { executable }));
   }
 
-  async agent(settings = {}, env = {}) {
-    const agent = this.spawn({ env });
+  async agent(settings = {}, env = {}, launcher = []) {
+    const agent = this.spawn({ env, launcher });
     agent.info = await agent.request('initialize', { settings });
     return agent;
   }
@@ -99,11 +100,19 @@ class World {
   }
 }
 
-export const test = plainTest.extend({
+const worldTest = plainTest.extend({
   // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
   world: async ({}, use) => {
     const world = new World();
     await use(world);
     await world.end();
   },
-}).concurrent;
+});
+
+export const test = worldTest.concurrent;
+/** For a test whose DDS no discovery range holds in. Where namespaces are not allowed it is skipped, but not in CI. */
+export const namespaceTest = worldTest.skipIf(!ros.isNetworkPrivate && !process.env.CI).concurrent;
+
+export function hasLibrary(name) {
+  return ros.libraryFolders.some((folder) => existsSync(join(folder, `lib${name}.so`)));
+}

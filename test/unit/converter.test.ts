@@ -44,7 +44,7 @@ it('reads big-endian CDR, two-byte wide characters and invalid text', () => {
   expect(toJson(define('uint16 a; float32 b'), Buffer.from('00000000010200003fc00000', 'hex'))).toBe(
     '{"a":258,"b":1.5}',
   );
-  expect(new Converter(2).toValues(define('wstring a'), cdrOf('02000000 e900 00d8'))).toEqual({ a: 'é\uFFFD' });
+  expect(converter.toValues(define('wstring a'), cdrOf('02000000 e9000000 00d80000'))).toEqual({ a: 'é\uFFFD' });
   expect(toJson(define('string a'), cdrOf('03000000 ff41 00'))).toBe('{"a":"\uFFFDA"}');
 });
 

@@ -27,7 +27,11 @@ describe('the sampler', () => {
 
   it('sends the first at once, then the newest once an interval, for each key', () => {
     const sent = [];
-    const sampler = new Sampler(100, (item) => sent.push(`${item}@${performance.now()}`));
+    const sampler = new Sampler(
+      100,
+      (item) => sent.push(`${item}@${performance.now()}`),
+      () => undefined,
+    );
     for (const time of [0, 30, 60, 90, 120]) {
       sampler.offer('a', `a${time}`);
       if (time === 60) sampler.offer('b', 'b60');

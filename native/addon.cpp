@@ -1,0 +1,158 @@
+// What JavaScript sees of the addon. src/ros/native.ts declares it, and says what each function is for.
+
+#include <malloc.h>
+#include <napi.h>
+
+#include <cstring>
+
+#include "rcl_handle.h"
+#include "reader.h"
+
+namespace {
+
+using Arguments = const Napi::CallbackInfo&;
+
+void* pointer_in(const Napi::Value& handle) {
+  void* pointer = rclnodejs::RclHandle::Unwrap(handle.As<Napi::Object>())->ptr();
+  if (pointer == nullptr) throw std::runtime_error("the handle has been released");
+  return pointer;
+}
+
+uint32_t number_in(const Napi::Value& value) { return value.As<Napi::Number>().Uint32Value(); }
+
+std::string text_in(const Napi::Value& value) { return value.As<Napi::String>().Utf8Value(); }
+
+// There is one node in a process, and so one of these. It is never destroyed, for the same reason as ros::call().
+struct Intake {
+  Intake(void* node, Dds dds, size_t max_bytes, const Napi::ThreadSafeFunction& wake)
+      : node(node), dds(dds), queue(max_bytes, [wake] { wake.NonBlockingCall(); }) {}
+
+  void* node;
+  Dds dds;
+  MessageQueue queue;
+  std::map<uint32_t, Reader> readers;
+  ros::Subscription* announcements = nullptr;
+  ros::Opaque graph_wait_set;
+};
+
+Intake* intake = nullptr;
+
+void start(Arguments arguments) {
+  const ros::Functions& ros = ros::call();
+  const auto wake = Napi::ThreadSafeFunction::New(arguments.Env(), arguments[4].As<Napi::Function>(), "intake", 0, 1);
+  intake = new Intake(pointer_in(arguments[0]), static_cast<Dds>(number_in(arguments[2])), number_in(arguments[3]), wake);
+  if (ros.init_wait_set(&intake->graph_wait_set, 0, 1, 0, 0, 0, 0, pointer_in(arguments[1]), ros.default_allocator()) !=
+      ros::kOk)
+    throw std::runtime_error("the graph cannot be watched");
+}
+
+void stop(Arguments /*arguments*/) {
+  const ros::Functions& ros = ros::call();
+  intake->readers.clear();
+  if (intake->announcements != nullptr) ros.destroy_subscription(ros.rmw_node_of(intake->node), intake->announcements);
+  ros.finish_wait_set(&intake->graph_wait_set);
+}
+
+void attach(uint32_t id, ros::Subscription& subscription) {
+  intake->readers.try_emplace(id, id, subscription, intake->dds, intake->queue);
+}
+
+void open_reader(Arguments arguments) {
+  attach(number_in(arguments[0]), *ros::call().rmw_subscription_of(pointer_in(arguments[1])));
+}
+
+// rcl would put a slash before the topic's name, so this one subscription is made through rmw.
+void open_announcements(Arguments arguments) {
+  const ros::Functions& ros = ros::call();
+  const void* (*type)() = Library("librmw_dds_common__rosidl_typesupport_cpp.so")
+                              .find("rosidl_typesupport_cpp__get_message_type_support_handle__"
+                                    "rmw_dds_common__msg__ParticipantEntitiesInfo");
+  const ros::QosProfile keep_all_reliable_latched{2, 1, 1, 1, {}, 0, {}, true};
+  const ros::Opaque options;
+  intake->announcements = ros.create_subscription(ros.rmw_node_of(intake->node), type(), "ros_discovery_info",
+                                                  &keep_all_reliable_latched, &options);
+  if (intake->announcements == nullptr) throw std::runtime_error("ros_discovery_info cannot be read");
+  // It holds our own announcement by now.
+  if (intake->dds == Dds::kCyclone) cyclone::keep_sequence_numbers(*intake->announcements);
+  attach(number_in(arguments[0]), *intake->announcements);
+}
+
+void close_reader(Arguments arguments) { intake->readers.erase(number_in(arguments[0])); }
+
+Napi::Value release(Arguments arguments) {
+  const size_t waiting = intake->queue.release(number_in(arguments[0]), arguments[1].As<Napi::Boolean>());
+  return Napi::Number::New(arguments.Env(), static_cast<double>(waiting));
+}
+
+// ReceivedMessage.ts reads these in this order.
+struct Record {
+  double reader, size, sequence_number, sent_at, received_at, skipped, dropped, lost;
+  ros::Gid publisher;
+};
+
+Napi::Value collect(Arguments arguments) {
+  auto records = arguments[0].As<Napi::Buffer<uint8_t>>();
+  auto bytes = arguments[1].As<Napi::Buffer<uint8_t>>();
+  const size_t max_count = records.Length() / sizeof(Record) - 1;
+  const size_t batch_bytes = number_in(arguments[2]);
+  if (intake->dds == Dds::kOther)
+    for (auto& [id, reader] : intake->readers) reader.take_if_due();
+  size_t count = 0;
+  size_t used = 0;
+  Record left_over{};
+  const auto first = arguments.Length() > 3 ? std::optional(number_in(arguments[3])) : std::nullopt;
+  intake->queue.collect(first, [&](uint32_t reader, const Message& message) {
+    const auto number = [](auto value) { return static_cast<double>(value); };
+    const Record record{number(reader),          number(message.size), number(message.sequence_number),
+                        message.sent_at,         message.received_at,  number(message.skipped),
+                        number(message.dropped), number(message.lost), message.publisher};
+    if (count == max_count || used >= batch_bytes || used + message.size > bytes.Length()) {
+      left_over = record;
+      return false;
+    }
+    std::memcpy(records.Data() + count++ * sizeof record, &record, sizeof record);
+    if (message.size > 0) std::memcpy(bytes.Data() + used, message.cdr.get(), message.size);
+    used += message.size;
+    return true;
+  });
+  std::memcpy(records.Data() + count * sizeof left_over, &left_over, sizeof left_over);
+  return Napi::Number::New(arguments.Env(), static_cast<double>(count));
+}
+
+Napi::Value sleep_until_message(Arguments arguments) {
+  return Napi::Boolean::New(arguments.Env(), intake->queue.sleep());
+}
+
+Napi::Value take_graph_change(Arguments arguments) {
+  const ros::Functions& ros = ros::call();
+  ros.clear_wait_set(&intake->graph_wait_set);
+  ros.add_guard(&intake->graph_wait_set, ros.graph_guard_of(intake->node), nullptr);
+  return Napi::Boolean::New(arguments.Env(), ros.wait(&intake->graph_wait_set, 0) == ros::kOk);
+}
+
+Napi::Value finalizer_of(Arguments arguments) {
+  void (*finalize)(void*) = Library(text_in(arguments[0])).find(text_in(arguments[1]));
+  return Napi::Function::New(arguments.Env(),
+                             [finalize](Arguments call) { finalize(call[0].As<Napi::Buffer<uint8_t>>().Data()); });
+}
+
+void trim_heap(Arguments /*arguments*/) { malloc_trim(0); }
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  exports["start"] = Napi::Function::New<start>(env);
+  exports["stop"] = Napi::Function::New<stop>(env);
+  exports["openReader"] = Napi::Function::New<open_reader>(env);
+  exports["openAnnouncements"] = Napi::Function::New<open_announcements>(env);
+  exports["closeReader"] = Napi::Function::New<close_reader>(env);
+  exports["release"] = Napi::Function::New<release>(env);
+  exports["collect"] = Napi::Function::New<collect>(env);
+  exports["sleep"] = Napi::Function::New<sleep_until_message>(env);
+  exports["takeGraphChange"] = Napi::Function::New<take_graph_change>(env);
+  exports["finalizerOf"] = Napi::Function::New<finalizer_of>(env);
+  exports["trimHeap"] = Napi::Function::New<trim_heap>(env);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(intake, initialize)

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <atomic>
+#include <optional>
+
+#include "cyclone.h"
+#include "message_queue.h"
+#include "ros.h"
+
+// Another RMW may call back with its own queue locked, as Zenoh's does, so there the main thread takes.
+enum class Dds : uint8_t { kOther, kFastDds, kCyclone };
+
+// Moves a subscription's messages to the queue as they arrive. It must be destroyed before the subscription is.
+class Reader {
+ public:
+  Reader(uint32_t id, ros::Subscription& subscription, Dds dds, MessageQueue& queue);
+  ~Reader();
+  Reader(const Reader&) = delete;
+  Reader& operator=(const Reader&) = delete;
+
+  // Takes what has been announced and left for the main thread.
+  void take_if_due();
+
+ private:
+  static void on_message(const void* self, size_t count);
+  static void on_lost(const void* self, size_t count);
+  void take_all();
+  bool take_one();
+
+  const uint32_t id_;
+  ros::Subscription& subscription_;
+  const Dds dds_;
+  MessageQueue& queue_;
+  std::optional<cyclone::MessageInfoMender> mender_;
+  ros::Opaque lost_event_;
+  bool has_lost_event_ = false;
+  // Whoever raises it from 0 takes, until it is 0 again. A mutex would deadlock, since DDS calls back holding its own.
+  std::atomic<size_t> announcements_{1};
+};

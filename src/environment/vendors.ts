@@ -1,0 +1,23 @@
+/** A DDS that the plugin has been run on. */
+export interface Vendor {
+  name: string;
+  /** The value of `RMW_IMPLEMENTATION` that chooses it. */
+  rmw: string;
+  /** Its ids begin with its number in the RTPS standard. */
+  gidStart: string;
+  /** `Dds` in native/reader.h. */
+  nativeId: number;
+}
+
+export const FAST_DDS: Vendor = { name: 'Fast DDS', rmw: 'rmw_fastrtps_cpp', gidStart: '\x01\x0f', nativeId: 1 };
+export const CYCLONE: Vendor = { name: 'Cyclone DDS', rmw: 'rmw_cyclonedds_cpp', gidStart: '\x01\x10', nativeId: 2 };
+const VENDORS = [FAST_DDS, CYCLONE];
+
+export function vendorOfRmw(rmw: string): Vendor | undefined {
+  return VENDORS.find((vendor): boolean => vendor.rmw === rmw.replace('_dynamic', ''));
+}
+
+/** The vendor of an endpoint, if it is known not to be ours. Topics cross between the two, and calls do not. */
+export function otherVendorOf(gid: string, own: Vendor | undefined): Vendor | undefined {
+  return own && VENDORS.find((vendor): boolean => vendor !== own && gid.startsWith(vendor.gidStart));
+}

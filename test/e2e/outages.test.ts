@@ -1,0 +1,127 @@
+import { expect } from 'vitest';
+import { Link } from '../support/Link.ts';
+import { LATCHED } from '../support/Peer.ts';
+import { range, until } from '../support/until.ts';
+import { namespaceTest as test } from '../support/world.ts';
+
+/** Longer than any default lease. */
+const LEASE_MS = 60_000;
+
+async function linked(world, settings) {
+  const link = await Link.create(world);
+  const [peer, agent] = await Promise.all([
+    world.peer(link.robot.launcher, link.env),
+    world.agent(settings, link.env, link.plugin.launcher),
+  ]);
+  return { link, peer, agent };
+}
+
+const isListed = async (agent) => (await agent.request('topics/list')).topics.some(({ topic }) => topic === '/n');
+const isMatched = async (peer) => (await peer.endpoints('/n')).readers.length > 0;
+
+/** Each lasts until the side that is still running has given the other up. */
+const OUTAGES = {
+  async 'the link is cut'(world) {
+    const { link, peer, agent } = await linked(world);
+    return [
+      peer,
+      agent,
+      async () => {
+        await link.drop();
+        await until(async () => !(await isListed(agent)) && !(await isMatched(peer)), LEASE_MS);
+        await link.mend();
+      },
+    ];
+  },
+  async 'the robot is frozen'(world) {
+    const [peer, agent] = await world.both();
+    return [
+      peer,
+      agent,
+      async () => {
+        peer.process.kill('SIGSTOP');
+        await until(async () => !(await isListed(agent)), LEASE_MS);
+        peer.process.kill('SIGCONT');
+      },
+    ];
+  },
+  async 'the plugin is frozen'(world) {
+    const [peer, agent] = await world.both();
+    return [
+      peer,
+      agent,
+      async () => {
+        agent.process.kill('SIGSTOP');
+        await until(async () => !(await isMatched(peer)), LEASE_MS);
+        agent.process.kill('SIGCONT');
+      },
+    ];
+  },
+};
+
+test.for(Object.keys(OUTAGES))(
+  'after %s for a whole lease, all works as before, and the gap is counted',
+  { timeout: 180_000 },
+  async (name, { world }) => {
+    const [peer, agent, outage] = await OUTAGES[name](world);
+    await (await peer.advertise('/map', 'std_msgs/Int32', { qos: LATCHED })).publish({ data: 7 });
+    await peer.do('serve', { name: '/switch', type: 'std_srvs/SetBool', reply: { success: true } });
+    await peer.do('serve_fibonacci', { name: '/fib' });
+    await peer.do('declare_parameters', { node: 'driver' });
+    await peer.listen('/cmd', 'std_msgs/Int32');
+    const publisher = await peer.advertise('/n', 'std_msgs/Int32', { qos: { depth: 10 } });
+    const [topic, map] = [await agent.flowing('/n', publisher), await agent.subscribe('/map')];
+    await publisher.stream({ hz: 20 });
+    await Promise.all([map.take(), topic.take(10), agent.served('/fib')]);
+    const graph = () =>
+      Promise.all(['topics/list', 'services/list', 'graph/check'].map((method) => agent.request(method)));
+    await agent.call('/switch');
+    await agent.publish('/cmd', 'std_msgs/Int32', { data: 0 });
+    const before = await graph();
+
+    await outage();
+    await expect.poll(graph).toEqual(before);
+    await topic.take(topic.fresh().length + 100);
+    const echoes = map.all().length;
+    await until(() => map.all().length > echoes);
+    expect((await (await agent.subscribe('/map')).take())[0]).toMatchObject({ payload: { data: 7 } });
+    expect(map.data()).toEqual([7]);
+    expect(topic.counted().length + topic.missed()).toBe(topic.counted().at(-1));
+    expect(new Set([...topic.all(), ...map.all()].map(({ meta }) => meta['ros.node']))).toEqual(new Set(['peer']));
+    expect((await agent.call('/switch')).result).toMatchObject({ payload: { success: true } });
+    expect((await agent.call('/fib', { order: 2 })).result).toMatchObject({ status: 'succeeded' });
+    expect(await agent.request('parameters/get', { node: 'driver', names: ['count'] })).toEqual({
+      values: { count: 3 },
+    });
+    await agent.publish('/cmd', 'std_msgs/Int32', { data: 1 });
+    await until(() => peer.seen('/cmd').some(({ payload }) => payload.data === 1));
+  },
+);
+
+test.for([
+  ['a second subscription asks for more depth', ({ agent }) => agent.subscribe('/n?depth=500')],
+  [
+    'the QoS is negotiated again',
+    async ({ peer, agent }) => {
+      await peer.advertise('/n', 'std_msgs/String');
+      await agent.negotiated('/n', { durability: 'volatile' });
+      await until(async () => (await peer.endpoints('/n')).readers.length === 2);
+    },
+  ],
+])('nothing is lost if, while DDS repairs a packet, %s', async ([, change], { world }) => {
+  const { link, peer, agent } = await linked(world);
+  const publisher = await peer.advertise('/n', 'std_msgs/String', { qos: { ...LATCHED, depth: 200 } });
+  const topic = await agent.flowing('/n', publisher);
+  const send = (count, first) => publisher.publish(...range(count, first).map((number) => ({ data: String(number) })));
+  await send(9, 1);
+  // Only the tenth message has this byte so far into a packet.
+  await link.drop('@th,6400,32 0x7e7e7e7e');
+  await publisher.publish({ data: '10'.padEnd(1000, '~') });
+  await send(40, 11);
+  await change({ peer, agent });
+  await send(50, 51);
+  expect(topic.counted()).not.toContain(10);
+  await link.mend();
+  await until(() => topic.counted().at(-1) === 100);
+  expect(topic.counted()).toEqual(range(100));
+});
