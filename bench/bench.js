@@ -1,7 +1,9 @@
-// Usage: npm run bench -- [--repeats N] [--seconds N] [NAME...]
+// Usage: npm run bench -- [--repeats N] [--seconds N] [--against CHECKOUT] [NAME...]
 import { availableParallelism, cpus } from 'node:os';
 import minimist from 'minimist';
 import { measureIdle, measureStart } from './atRest.js';
+import { measureDiscovery, measureGraph } from './graph.js';
+import { MEMORY } from './memory.js';
 import { LOADS } from './loads.js';
 import { install, printTable } from './rig.js';
 import { measureStream } from './streams.js';
@@ -10,6 +12,9 @@ import { COLUMNS, measureLoad } from './throughput.js';
 const OTHERS = {
   idle: measureIdle,
   start: measureStart,
+  graph: measureGraph,
+  discovery: measureDiscovery,
+  ...MEMORY,
   'jpeg-stream': () => measureStream('JPEG stream, 640x480, 30 Hz', 'image', 30),
   'cloud-stream': () => measureStream('Cloud stream, 300,000 points, 3 Hz', 'small_cloud', 3),
 };
@@ -19,10 +24,12 @@ const names = options._.length > 0 ? options._ : known;
 if (names.some((name) => !known.includes(name))) throw new Error(`Choose from: ${known.join(', ')}`);
 
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores; Node ${process.version}; ROS 2 ${install.distro}`);
+// Another checkout of this project, which has been set up, takes the place of the peer and the floor.
+const rival = options.against && { against: options.against, subjects: ['plugin', 'other'] };
 const [loadRows, otherRows] = [[], []];
 for (const name of names) {
   if (process.stderr.isTTY) console.error(`Measuring ${name}`);
-  if (name in LOADS) loadRows.push(...(await measureLoad(LOADS[name], options)));
+  if (name in LOADS) loadRows.push(...(await measureLoad({ ...LOADS[name], ...rival }, options)));
   else otherRows.push(await OTHERS[name]());
 }
 if (loadRows.length > 0) printTable(COLUMNS, loadRows);

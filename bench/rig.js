@@ -9,12 +9,13 @@ import { EXECUTABLE } from '../dist/environment/locations.js';
 import { requestLine } from '../dist/rpc/lines.js';
 import { rosPython } from '../dist/environment/rosEnvironment.js';
 import { setUp } from '../dist/setup/setUp.js';
+import { isolationFor } from '../scripts/isolation.js';
 
 /** Below those of the tests. */
 const DOMAINS = 9;
 
 export const install = await setUp();
-export const isolation = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST', ROS_DOMAIN_ID: String(randomInt(DOMAINS) + 1) };
+export const isolation = { ...isolationFor(install), ROS_DOMAIN_ID: String(randomInt(DOMAINS) + 1) };
 export const { python, env } = rosPython(install, {
   PATH: `${install.prefix}/bin:${process.env.PATH}`,
   HOME: process.env.HOME,
@@ -36,8 +37,8 @@ export function start(command, args, environment = env) {
   return child;
 }
 
-export function startPlugin(settings = {}, libraryPath = env.LD_LIBRARY_PATH) {
-  const child = start(EXECUTABLE, [], { LD_LIBRARY_PATH: libraryPath, ...isolation });
+export function startPlugin(settings = {}, { libraryPath = env.LD_LIBRARY_PATH, executable = EXECUTABLE } = {}) {
+  const child = start(executable, [], { LD_LIBRARY_PATH: libraryPath, ...isolation });
   child.stdin.write(requestLine('initialize', { settings: { logLevel: 2, ...settings } }, 0));
   return child;
 }
@@ -76,4 +77,21 @@ export function printTable(head, rows) {
   console.log(
     `\n${all.map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`).join('\n')}`,
   );
+}
+
+const HEAD_BYTES = 400;
+
+/** Calls back with the first bytes of each line, once all of it has arrived. Keeping no more keeps this process cheap. */
+export function onLineHeads(stream, listener) {
+  let head = '';
+  stream.on('data', (chunk) => {
+    for (let start = 0; start < chunk.length;) {
+      const newline = chunk.indexOf(0x0a, start);
+      const end = newline < 0 ? chunk.length : newline;
+      if (head.length < HEAD_BYTES) head += chunk.toString('latin1', start, Math.min(end, start + HEAD_BYTES));
+      if (newline < 0) return;
+      listener(head);
+      [head, start] = ['', newline + 1];
+    }
+  });
 }

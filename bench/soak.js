@@ -1,5 +1,6 @@
 // Usage: npm run soak -- [DURATION]      such as 90s or 2h; 10m by default
-// Mixed traffic with churn, and an agent that stalls now and then. It fails if anything is unaccounted for.
+// Mixed traffic with churn, and an agent that stalls now and then. A plain reader beside the plugin is the
+// judge: the soak fails if that got a message which the plugin neither delivered nor reported.
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDuration } from '../dist/protocol/query.js';
@@ -12,22 +13,24 @@ const durationMs = parseDuration(written);
 if (!/[smh]$/.test(written) || !durationMs) throw new Error('Give a duration with its unit, such as 90s, 10m or 2h.');
 
 const robot = await startScript('soak_robot.py');
+const FLOWS = ['fast', 'heavy', 'shared'];
+const judge = await startScript('soak_judge.py', ...FLOWS);
 const plugin = startPlugin({ publisherLifetime: 2, pollingPeriod: 500 });
 const [pending, tallies] = [new Map(), new Map()];
 const requests = { sent: 0, failed: 0 };
 
 function receive(line) {
   const { id, method, params, result, error } = JSON.parse(line);
-  const tally = method === 'message' && tallies.get(params.subscription);
-  if (tally) {
-    const number = parseInt(params.payload.data);
+  const tally = tallies.get(params?.subscription);
+  if (tally && method === 'subscription/problem') tally.sinceLast = (params.dropped ?? 0) + (params.lost ?? 0);
+  if (tally && method === 'message') {
+    const [number, dropped = 0, lost = 0] = [parseInt(params.payload.data), params.dropped, params.lost];
     if (number <= tally.last) tally.repeated++;
-    // Unless the plugin has dropped them, these look to it as if they had been sent before it subscribed.
-    tally.beforeFirst ??= number - 1 - (params.dropped ?? 0) - (params.lost ?? 0);
-    tally.last = number;
+    if (number > tally.last + 1) tally.gaps.push([tally.last + 1, number - 1]);
+    Object.assign(tally, { last: number, sinceLast: 0 });
     tally.delivered++;
-    tally.dropped += params.dropped ?? 0;
-    tally.lost += params.lost ?? 0;
+    tally.dropped += dropped;
+    tally.lost += lost;
   }
   if (error && requests.failed++ < 10) console.error(error.message);
   pending.get(id)?.(result);
@@ -46,9 +49,9 @@ const uri = (name) => `/plugin_ros/${name}`;
 const publish = (name, type, payload, more) =>
   request('publish', { uri: uri(name), meta: { 'ros.type': type }, payload, ...more });
 
-for (const name of ['fast', 'heavy', 'shared']) {
-  const { subscription } = await request('subscribe', { uri: uri(`${name}?depth=100`) });
-  tallies.set(subscription, { name, last: 0, delivered: 0, dropped: 0, lost: 0, repeated: 0 });
+for (const name of FLOWS) {
+  const { subscription } = await request('subscribe', { uri: uri(name) });
+  tallies.set(subscription, { name, last: 0, delivered: 0, dropped: 0, lost: 0, repeated: 0, gaps: [], sinceLast: 0 });
 }
 await sleep(2000);
 await robot.ask('go');
@@ -94,41 +97,27 @@ await Promise.all([
 await sleep(5000);
 
 const counts = await robot.ask('counts');
-const rows = [...tallies.values()].map(({ name, delivered, dropped, lost, beforeFirst = 0, repeated }) => [
-  ...[`/${name}`, counts[name], delivered, dropped, lost, beforeFirst, repeated],
-  counts[name] - delivered - dropped - lost - beforeFirst,
-]);
-rows.push([
-  'commands into ROS',
-  commands,
-  counts.commands,
-  0,
-  0,
-  0,
-  counts.commands_out_of_order,
-  commands - counts.commands,
-]);
-rows.push([
-  'requests',
-  requests.sent,
-  requests.sent - pending.size - requests.failed,
-  0,
-  0,
-  0,
-  0,
-  pending.size + requests.failed,
-]);
+const runsByFlow = await judge.ask('');
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const overlap = ([a, b], [c, d]) => Math.max(0, Math.min(b, d) - Math.max(a, c) + 1);
+const rows = [...tallies.values()].map(({ name, delivered, dropped, lost, sinceLast, repeated, gaps, last }) => {
+  const runs = runsByFlow[name];
+  if (runs.length === 0) throw new Error(`The judge got nothing of /${name}.`);
+  const judged = (range) => sum(runs.map((run) => overlap(run, range)));
+  // Between two delivered messages all must be reported. Before the first and after the last, what the judge got.
+  const owed =
+    sum(gaps.map((gap) => (gap[0] === 1 ? judged(gap) : gap[1] - gap[0] + 1))) + judged([last + 1, Infinity]);
+  const reported = dropped + lost + sinceLast;
+  const miscounted = Math.max(0, owed - reported, delivered + reported - counts[name]);
+  return [`/${name}`, counts[name], judged([1, Infinity]), delivered, dropped, lost, repeated, miscounted];
+});
+const unanswered = pending.size + requests.failed;
+rows.push(
+  ['commands into ROS', commands, '', counts.commands, 0, 0, counts.commands_out_of_order, commands - counts.commands],
+  ['requests', requests.sent, '', requests.sent - unanswered, 0, 0, 0, unanswered],
+);
 printTable(
-  [
-    'Flow',
-    'Sent',
-    'Delivered',
-    'Dropped',
-    'Reported lost',
-    'Lost before the first',
-    'Repeated or out of order',
-    'Unaccounted for',
-  ],
+  ['Flow', 'Sent', 'Judge got', 'Delivered', 'Dropped', 'Reported lost', 'Repeated or out of order', 'Unaccounted for'],
   rows,
 );
 printTable(['Second', 'Resident MB', 'Peak MB', 'Descriptors'], samples);
@@ -136,5 +125,5 @@ const { topics, publishers, clients, callsInFlight, memory } = await request('st
 console.log(
   `\nAt the end: ${topics.length} readers, ${publishers.length} publishers, ${clients} clients, ${callsInFlight} calls in flight, ${Math.round(memory.heapUsed / 1e6)} MB of heap.`,
 );
-await Promise.all([plugin.stop(), robot.stop()]);
+await Promise.all([plugin.stop(), robot.stop(), judge.stop()]);
 process.exitCode = rows.some((row) => row.at(-1) !== 0 || row.at(-2) !== 0) ? 1 : 0;

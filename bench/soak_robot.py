@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import struct
 import sys
 import threading
 import time
@@ -32,14 +33,16 @@ def every(seconds, action):
     threading.Thread(target=run, daemon=True).start()
 
 
-def count_on(name, hz, padding=0):
-    publisher = node.create_publisher(String, f"/{name}", 100)
+def count_on(name, hz, padding, burst=1):
+    publisher = node.create_publisher(String, f"/{name}", max(100, 20 * burst))
+    head = b"\0\1\0\0" + struct.pack("<I", padding + 1)
 
     def send():
-        counts[name] += 1
-        publisher.publish(String(data=str(counts[name]).ljust(padding)))
+        for _ in range(burst):
+            counts[name] += 1
+            publisher.publish(head + str(counts[name]).encode().ljust(padding) + b"\0")
 
-    every(1 / hz, send)
+    every(burst / hz, send)
 
 
 def churn(turns=itertools.count()):  # noqa: B008 -- the counter is meant to last
@@ -65,9 +68,9 @@ def run_goal(goal):
     return Fibonacci.Result(sequence=[goal.request.order])
 
 
-count_on("fast", 300, padding=200)
+count_on("fast", 20_000, padding=200, burst=50)
 count_on("heavy", 10, padding=1_000_000)
-count_on("shared", 50)
+count_on("shared", 50, padding=20)
 every(0.7, churn)
 node.create_subscription(Int64, "/commands", on_command, 1000)
 node.create_service(SetBool, "/switch", lambda request, _response: SetBool.Response(success=request.data))

@@ -1,8 +1,8 @@
 // What a heavy stream costs, and how long it holds up a 10 Hz heartbeat that shares the plugin with it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { requestLine } from '../dist/rpc/lines.js';
-import { cpuMicros, quantile, startPlugin, startScript, useNextDomain } from './rig.js';
-import { latencyOf, onLineHeads } from './subjects.js';
+import { cpuMicros, quantile, onLineHeads, startPlugin, startScript, useNextDomain } from './rig.js';
+import { latencyOf } from './subjects.js';
 
 const SECONDS = 15;
 

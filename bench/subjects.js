@@ -1,14 +1,14 @@
 // Starts each thing that is measured. A subject has `pid`, `stdin`, `stop`, and the `latencies` of what it has sent up.
 import { copyFileSync, cpSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { PROGRAM } from '../dist/environment/locations.js';
 import { requestLine } from '../dist/rpc/lines.js';
 import { buildAddon, fetchRclnodejs } from '../dist/setup/addon.js';
 import { cachedFolder } from '../dist/setup/cachedFolder.js';
 import { run, step } from '../dist/setup/run.js';
-import { env, install, nowMs, start, startPlugin } from './rig.js';
+import { env, install, nowMs, onLineHeads, start, startPlugin } from './rig.js';
 
 const addonPath = await buildAddon(install);
-const HEAD_BYTES = 400;
 
 /** rclnodejs's JavaScript layer writes generated classes into its own folder, so the peer gets a copy. */
 async function preparePeer() {
@@ -22,23 +22,6 @@ async function preparePeer() {
     );
   });
   return join(folder, 'node_modules/rclnodejs');
-}
-
-const rclnodejsFolder = await preparePeer();
-
-/** Calls back with the first bytes of each line, once all of it has arrived. Keeping no more keeps this process cheap. */
-export function onLineHeads(stream, listener) {
-  let head = '';
-  stream.on('data', (chunk) => {
-    for (let start = 0; start < chunk.length;) {
-      const newline = chunk.indexOf(0x0a, start);
-      const end = newline < 0 ? chunk.length : newline;
-      if (head.length < HEAD_BYTES) head += chunk.toString('latin1', start, Math.min(end, start + HEAD_BYTES));
-      if (newline < 0) return;
-      listener(head);
-      [head, start] = ['', newline + 1];
-    }
-  });
 }
 
 export function latencyOf(head) {
@@ -75,13 +58,14 @@ function readingFrames(child) {
 const script = (name, options) => start(process.execPath, [join(import.meta.dirname, name), JSON.stringify(options)]);
 
 export const SUBJECTS = {
-  plugin({ direction, topics, depth, query = '', copies = 1 }) {
-    const child = readingLines(startPlugin());
+  plugin({ direction, topics, depth, query = '', copies = 1 }, executable) {
+    const child = readingLines(startPlugin({}, { executable }));
     for (const topic of direction === 'up' ? topics : [])
       child.stdin.write(requestLine('subscribe', { uri: `/plugin_ros${topic}?depth=${depth}${query}` }).repeat(copies));
     return child;
   },
-  peer: (load) => readingLines(script('peer.cjs', { ...load, rclnodejsFolder })),
+  other: (load) => SUBJECTS.plugin(load, join(load.against, 'bin', PROGRAM)),
+  peer: async (load) => readingLines(script('peer.cjs', { ...load, rclnodejsFolder: await preparePeer() })),
   floor: (load) => readingFrames(script('floor.cjs', { ...load, addonPath })),
   discard: (load) => readingFrames(script('floor.cjs', { ...load, addonPath, discard: true })),
 };

@@ -56,7 +56,7 @@ async function startWarm(load, name) {
   useNextDomain();
   const args = load.direction === 'up' ? ['publish', load.kind, load.topics.length, load.hz] : ['listen', load.kind];
   const traffic = await startScript('traffic.py', ...args);
-  const subject = SUBJECTS[name](load);
+  const subject = await SUBJECTS[name](load);
   // Discovery can take a whole announcement period.
   await sleep(4000);
   await burst(load, traffic, subject, WARM_UP_SECONDS);

@@ -5,6 +5,8 @@
 
 #include <cstring>
 
+#include "fast_dds.h"
+#include "graph_watch.h"
 #include "rcl_handle.h"
 #include "reader.h"
 
@@ -24,33 +26,41 @@ std::string text_in(const Napi::Value& value) { return value.As<Napi::String>().
 
 // There is one node in a process, and so one of these. It is never destroyed, for the same reason as ros::call().
 struct Intake {
-  Intake(void* node, Dds dds, size_t max_bytes, const Napi::ThreadSafeFunction& wake)
-      : node(node), dds(dds), queue(max_bytes, [wake] { wake.NonBlockingCall(); }) {}
+  Intake(void* node, Dds dds, size_t max_bytes, std::function<void()> wake)
+      : node(node), dds(dds), queue(max_bytes, std::move(wake)) {}
 
   void* node;
   Dds dds;
   MessageQueue queue;
   std::map<uint32_t, Reader> readers;
   ros::Subscription* announcements = nullptr;
-  ros::Opaque graph_wait_set;
+  std::optional<GraphWatch> graph_watch;
 };
 
 Intake* intake = nullptr;
 
+// Returns what calls the function on the main thread, from any other.
+std::function<void()> caller_of(const Napi::Value& function) {
+  const auto caller = Napi::ThreadSafeFunction::New(function.Env(), function.As<Napi::Function>(), "ros", 0, 1);
+  return [caller] { caller.NonBlockingCall(); };
+}
+
+void hold_receivers(Arguments arguments) { fast_dds::hold_receivers(arguments[0].As<Napi::Boolean>()); }
+
 void start(Arguments arguments) {
-  const ros::Functions& ros = ros::call();
-  const auto wake = Napi::ThreadSafeFunction::New(arguments.Env(), arguments[4].As<Napi::Function>(), "intake", 0, 1);
-  intake = new Intake(pointer_in(arguments[0]), static_cast<Dds>(number_in(arguments[2])), number_in(arguments[3]), wake);
-  if (ros.init_wait_set(&intake->graph_wait_set, 0, 1, 0, 0, 0, 0, pointer_in(arguments[1]), ros.default_allocator()) !=
-      ros::kOk)
-    throw std::runtime_error("the graph cannot be watched");
+  intake = new Intake(pointer_in(arguments[0]), static_cast<Dds>(number_in(arguments[1])), number_in(arguments[2]),
+                      caller_of(arguments[3]));
+}
+
+void watch_graph(Arguments arguments) {
+  intake->graph_watch.emplace(intake->node, pointer_in(arguments[0]), caller_of(arguments[1]));
 }
 
 void stop(Arguments /*arguments*/) {
   const ros::Functions& ros = ros::call();
+  intake->graph_watch.reset();
   intake->readers.clear();
   if (intake->announcements != nullptr) ros.destroy_subscription(ros.rmw_node_of(intake->node), intake->announcements);
-  ros.finish_wait_set(&intake->graph_wait_set);
 }
 
 void attach(uint32_t id, ros::Subscription& subscription) {
@@ -124,10 +134,7 @@ Napi::Value sleep_until_message(Arguments arguments) {
 }
 
 Napi::Value take_graph_change(Arguments arguments) {
-  const ros::Functions& ros = ros::call();
-  ros.clear_wait_set(&intake->graph_wait_set);
-  ros.add_guard(&intake->graph_wait_set, ros.graph_guard_of(intake->node), nullptr);
-  return Napi::Boolean::New(arguments.Env(), ros.wait(&intake->graph_wait_set, 0) == ros::kOk);
+  return Napi::Boolean::New(arguments.Env(), intake->graph_watch && intake->graph_watch->take_change());
 }
 
 Napi::Value finalizer_of(Arguments arguments) {
@@ -139,7 +146,9 @@ Napi::Value finalizer_of(Arguments arguments) {
 void trim_heap(Arguments /*arguments*/) { malloc_trim(0); }
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  exports["holdReceivers"] = Napi::Function::New<hold_receivers>(env);
   exports["start"] = Napi::Function::New<start>(env);
+  exports["watchGraph"] = Napi::Function::New<watch_graph>(env);
   exports["stop"] = Napi::Function::New<stop>(env);
   exports["openReader"] = Napi::Function::New<open_reader>(env);
   exports["openAnnouncements"] = Napi::Function::New<open_announcements>(env);

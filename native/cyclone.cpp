@@ -1,13 +1,12 @@
 #include "cyclone.h"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <climits>
 #include <cstdlib>
 #include <cstring>
 #include <string_view>
 #include <utility>
+
+#include "writable.h"
 
 namespace cyclone {
 namespace {
@@ -96,12 +95,6 @@ Sample* from_packets_with_number(const void* type, int kind, const Fragment* fir
 void copy_out_with_number(const Sample* sample, size_t offset, size_t size, void* target) {
   number_just_taken = sample->written_at < 0 && sample->written_at != INT64_MIN ? -sample->written_at : 0;
   original.copy_out(sample, offset, size, target);
-}
-
-bool make_writable(Operations* table) {
-  auto* start = reinterpret_cast<char*>(table);
-  const size_t offset = reinterpret_cast<uintptr_t>(start) % static_cast<size_t>(sysconf(_SC_PAGESIZE));
-  return mprotect(start - offset, offset + sizeof *table, PROT_READ | PROT_WRITE) == 0;
 }
 
 }  // namespace

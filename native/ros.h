@@ -80,6 +80,7 @@ struct Functions {
   int (*set_event_callback)(Opaque* event, Callback, const void*) = rcl.find("rmw_event_set_callback");
 
   const void* (*graph_guard_of)(const void* node) = rcl.find("rcl_node_get_graph_guard_condition");
+  int (*trigger_guard)(const void* guard) = rcl.find("rcl_trigger_guard_condition");
   int (*init_wait_set)(Opaque*, size_t subscriptions, size_t guards, size_t timers, size_t clients, size_t services,
                        size_t events, void* context, Allocator) = rcl.find("rcl_wait_set_init");
   int (*clear_wait_set)(Opaque*) = rcl.find("rcl_wait_set_clear");

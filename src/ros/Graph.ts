@@ -29,6 +29,8 @@ export class Graph {
   readonly #ownName: string;
   /** A second plugin may have our name, so the name alone does not make an endpoint ours. */
   readonly ownWriterTopics = new Set<string>();
+  /** Called once after each call of `version`, when the graph has changed. */
+  onChange: (() => void) | undefined;
   #version = 0;
 
   /** There is a directory, and there are DDS names, only on a DDS that the plugin knows. */
@@ -68,6 +70,11 @@ export class Graph {
 
   topicNames(): string[] {
     return this.#addon.getTopicNamesAndTypes(this.#node, false).map(({ name }): string => name);
+  }
+
+  /** Those behind services count too. */
+  ddsTopicCount(): number {
+    return this.#addon.getTopicNamesAndTypes(this.#node, this.directory !== undefined).length;
   }
 
   /** For every topic, in one pass, a text that changes with its types and with the nodes that publish it. */

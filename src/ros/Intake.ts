@@ -35,10 +35,10 @@ export class Intake {
   #hasLeftOver = false;
   #review = { at: 0, messages: 0 };
 
-  constructor(native: NativeAddon, node: Handle, context: Handle, vendor: Vendor | undefined, wake: Wake) {
+  constructor(native: NativeAddon, node: Handle, vendor: Vendor | undefined, wake: Wake) {
     this.#native = native;
     this.#wake = wake;
-    native.start(node, context, vendor?.nativeId ?? 0, LIMITS.intakeBytes, this.#turn);
+    native.start(node, vendor?.nativeId ?? 0, LIMITS.intakeBytes, this.#turn);
   }
 
   /** Returns the id of the reader, which `open` is to give to the addon. */

@@ -9,7 +9,7 @@ import type { Qos } from '../protocol/params.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import { ActionClient } from './ActionClient.js';
 import { type Handle, loadAddons } from './addon.js';
-import { awaitDiscovery, joinGraph, type Joining } from './discovery.js';
+import { awaitDiscovery, type DomainBefore, lookAtDomain } from './discovery.js';
 import type { Server } from './ddsNames.js';
 import { Graph } from './Graph.js';
 import { Intake, type Receiver, type Wake } from './Intake.js';
@@ -38,7 +38,7 @@ export class RosNode {
   /** Until first discovery has ended. */
   isDiscovering = true;
   readonly #context: Handle;
-  readonly #joining: Joining;
+  readonly #domainBefore: DomainBefore;
   readonly #parts: NodeParts;
 
   constructor(
@@ -55,25 +55,27 @@ export class RosNode {
     this.rmw = addon.getRMWImplementationIdentifier();
     const vendor = (this.vendor = vendorOfRmw(this.rmw));
     this.#context = addon.createContext();
-    const { node, joining } = joinGraph(Number(process.env.ROS_DOMAIN_ID ?? 0), (): Handle => {
-      try {
-        addon.init(this.#context, [name, ...RCL_ARGUMENTS]);
-        return addon.createNode(name, namespace, this.#context, [], true);
-      } catch (error) {
-        throw new Error(
-          `${vendor?.name ?? this.rmw} could not start (${rclReason(error)}). ${ddsStartRemedy(vendor, process.env)}`,
-        );
-      }
-    });
-    this.#joining = joining;
+    this.#domainBefore = lookAtDomain(Number(process.env.ROS_DOMAIN_ID ?? 0));
+    let node: Handle;
+    try {
+      native.holdReceivers(true);
+      addon.init(this.#context, [name, ...RCL_ARGUMENTS]);
+      node = addon.createNode(name, namespace, this.#context, [], true);
+    } catch (error) {
+      const remedy = ddsStartRemedy(vendor, process.env);
+      throw new Error(`${vendor?.name ?? this.rmw} could not start (${rclReason(error)}). ${remedy}`);
+    } finally {
+      native.holdReceivers(false);
+    }
     this.fullName = absoluteName(name, namespace);
-    const intake = new Intake(native, node, this.#context, vendor, wake);
+    const intake = new Intake(native, node, vendor, wake);
     const directory = vendor && new NodeDirectory(isBeforeIron(install) ? 24 : 16);
     if (directory)
       intake.add({ onMessage: (message): void => directory.add(message.keep().cdr, message.sentAt) }, (id): void =>
         native.openAnnouncements(id),
       );
     const graph = (this.graph = new Graph({ addon, native, node }, this.fullName, directory));
+    native.watchGraph(this.#context, (): void => graph.onChange?.());
     this.packages = new PackageIndex(install.libraryFolders);
     const types = (this.types = new TypeCatalog(this.packages));
     const waitSet = new WaitSet(addon, this.#context, wake);
@@ -81,7 +83,7 @@ export class RosNode {
   }
 
   async discover(signal: AbortSignal, onStep?: () => void): Promise<void> {
-    await awaitDiscovery(this.graph, this.#joining, signal, onStep);
+    await awaitDiscovery(this.graph, this.#domainBefore, signal, onStep);
     this.isDiscovering = false;
   }
 

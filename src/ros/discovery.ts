@@ -1,83 +1,85 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { participantOf } from './gid.js';
 import type { Graph } from './Graph.js';
 
-const STEP_MS = 50;
-const QUIET_MS = 300;
-const LEAST_MS = 500;
+const STEP_MS = 20;
+const QUIET_MS = 200;
+/** Fast DDS may ask for a process's endpoints three times, the last after half a second. */
+const LEAST_MS = 650;
+/** What a full socket has dropped is sent again within about a second. */
+const REPAIR_MS = 1400;
 const LEAST_ALONE_MS = 1000;
 const EXTRA_MS = 2500;
 /** Fast DDS announces itself every three seconds. */
 const ANNOUNCEMENT_MS = 3600;
-const INTERRUPTION_MS = 1;
 /** By the RTPS standard, each domain has its own block of UDP ports. */
 const FIRST_PORT = 7400;
 const PORTS_PER_DOMAIN = 250;
 
-/** What joining showed of how long discovery may take. */
-export interface Joining {
-  wasInterrupted: boolean;
-  /** Whether another process of this host was in the domain already. */
-  hasNeighbour: boolean;
-}
-
-/** Empty if the kernel does not tell. */
-function readProc(path: string): string {
+/** The UDP sockets of a domain on this host, with how many packets each has had no room for. */
+function socketsOf(domain: number): { port: number; drops: number }[] {
   try {
-    return readFileSync(`/proc/${path}`, 'latin1');
+    return [...readFileSync('/proc/net/udp', 'latin1').matchAll(/^ *\d+: \w+:(\w+) .* (\d+) *$/gm)]
+      .map(([, port = '', drops]): { port: number; drops: number } => ({
+        port: parseInt(port, 16),
+        drops: Number(drops),
+      }))
+      .filter(({ port }): boolean => Math.floor((port - FIRST_PORT) / PORTS_PER_DOMAIN) === domain);
   } catch {
-    return '';
+    return [];
   }
 }
 
-/** How long this thread has been kept waiting for a core. */
-function runQueueMs(): number {
-  return Number(readProc('thread-self/schedstat').split(' ')[1] ?? 0) / 1e6;
+/** Discovery has the even ports. */
+function discoveryDrops(domain: number): number {
+  return socketsOf(domain).reduce((sum, { port, drops }): number => sum + (port % 2 === 0 ? drops : 0), 0);
 }
 
-function isDomainInUse(domain: number): boolean {
-  return [...readProc('net/udp').matchAll(/^ *\d+: \w+:(\w+) /gm)].some(
-    ([, port = '']): boolean => Math.floor((parseInt(port, 16) - FIRST_PORT) / PORTS_PER_DOMAIN) === domain,
-  );
+/** How a domain stood on this host before the plugin joined it. */
+export interface DomainBefore {
+  domain: number;
+  hasNeighbour: boolean;
+  drops: number;
 }
 
-/**
- * Fast DDS announces a new participant just before it starts to listen. If the thread is held up in between,
- * the other nodes' answers are missed, and they show only with their next periodic announcement.
- */
-export function joinGraph<Node>(domain: number, createNode: () => Node): { node: Node; joining: Joining } {
-  const hasNeighbour = isDomainInUse(domain);
-  const before = runQueueMs();
-  const node = createNode();
-  return { node, joining: { hasNeighbour, wasInterrupted: runQueueMs() - before >= INTERRUPTION_MS } };
+export function lookAtDomain(domain: number): DomainBefore {
+  return { domain, hasNeighbour: socketsOf(domain).length > 0, drops: discoveryDrops(domain) };
 }
 
-function leastWaitMs({ wasInterrupted, hasNeighbour }: Joining, isAlone: boolean): number {
-  if (isAlone && hasNeighbour) return ANNOUNCEMENT_MS + EXTRA_MS;
-  if (wasInterrupted) return ANNOUNCEMENT_MS;
-  return isAlone ? LEAST_ALONE_MS : LEAST_MS;
+function survey(graph: Graph): { size: number; isAlone: boolean; hasStranger: boolean } {
+  const [nodes, participants] = [graph.nodeNames().length, graph.participants()];
+  return {
+    size: nodes + participants.length + graph.ddsTopicCount(),
+    isAlone: nodes <= 1 && participants.length <= 1,
+    hasStranger: participants.some(({ gid }): boolean => graph.directory?.nodesOf(participantOf(gid)).length === 0),
+  };
 }
 
-/** DDS never says that discovery is over, so this waits until the graph has stopped growing. */
+/** DDS never says that discovery is over, so this waits until the graph has stopped growing, and each process has named its nodes. */
 export async function awaitDiscovery(
   graph: Graph,
-  joining: Joining,
+  { domain, hasNeighbour, drops }: DomainBefore,
   signal: AbortSignal,
   onStep?: () => void,
 ): Promise<void> {
   const started = performance.now();
-  let [changed, lastAlone] = [started, started];
-  for (let size = 0; ;) {
+  const leastAloneMs = hasNeighbour ? ANNOUNCEMENT_MS + EXTRA_MS : LEAST_ALONE_MS;
+  let [changed, lastAlone, lastDrops] = [started, started, drops];
+  for (let [version, seen] = [graph.version(), survey(graph)]; ;) {
     await sleep(STEP_MS, undefined, { signal });
     onStep?.();
-    const now = performance.now();
-    const nodes = graph.nodeNames().length;
-    const nextSize = nodes + graph.topicNames().length;
-    if (nextSize !== size) [size, changed] = [nextSize, now];
-    const least = leastWaitMs(joining, nodes <= 1);
+    const [now, { size }, lastVersion] = [performance.now(), seen, version];
+    version = graph.version();
+    if (version !== lastVersion) seen = survey(graph);
+    if (seen.size !== size || seen.hasStranger) changed = Math.max(changed, now);
+    const least = seen.isAlone ? leastAloneMs : LEAST_MS;
     // A first answer that comes late gets as long to complete as a prompt one.
-    if (nodes <= 1) lastAlone = Math.min(now, started + least);
+    if (seen.isAlone) lastAlone = Math.min(now, started + least);
     const deadline = Math.max(started + least, lastAlone) + EXTRA_MS;
-    if (now - started >= least && (now - changed >= QUIET_MS || now >= deadline)) return;
+    if (now - started < least || (now - changed < QUIET_MS && now < deadline)) continue;
+    const dropsNow = discoveryDrops(domain);
+    if (dropsNow <= lastDrops || now >= deadline) return;
+    [changed, lastDrops] = [now + REPAIR_MS - QUIET_MS, dropsNow];
   }
 }

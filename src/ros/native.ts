@@ -2,8 +2,10 @@ import type { Handle } from './addon.js';
 
 /** Our own addon, from `native/`. It does what rclnodejs's cannot. A reader is named by a number of our choice. */
 export interface NativeAddon {
+  /** While the node is being created, Fast DDS would discard what it receives. */
+  holdReceivers(isHeld: boolean): void;
   /** `wake` is called once after each `sleep`, when something has come. */
-  start(node: Handle, context: Handle, dds: number, maxBytes: number, wake: () => void): void;
+  start(node: Handle, dds: number, maxBytes: number, wake: () => void): void;
   /** Closes every reader. It must come before the node is released. */
   stop(): void;
 
@@ -25,6 +27,8 @@ export interface NativeAddon {
   /** Returns false, and does not sleep, if something waits. */
   sleep(): boolean;
 
+  /** `onChange` is not called again before the change has been taken. */
+  watchGraph(context: Handle, onChange: () => void): void;
   /** Whether the graph has changed since the last call. */
   takeGraphChange(): boolean;
   /** The `__fini` function of a message type. */

@@ -15,11 +15,14 @@ export async function buildMessagePackage(
   // The embedded ROS has CMake and Ninja in its own bin folder.
   const env = { ...pythonEnv, PATH: `${join(install.prefix, 'bin')}:${process.env.PATH ?? ''}` };
   const build = join(workFolder, 'cmake');
+  const executable = (await run(python, ['-c', 'import sys; print(sys.executable)'], { env })).trim();
   const options = {
     BUILD_TESTING: 'OFF',
     CMAKE_PREFIX_PATH: install.prefix,
     CMAKE_INSTALL_PREFIX: prefix,
-    ...(python.startsWith('/') && { Python3_EXECUTABLE: python }),
+    Python3_EXECUTABLE: executable,
+    // Humble's generator looks for a Python of its own, and takes the oldest.
+    PYTHON_EXECUTABLE: executable,
   };
   const definitions = Object.entries(options).map(([name, value]): string => `-D${name}=${value}`);
   await run('cmake', ['-S', source, '-B', build, '-G', 'Ninja', ...definitions], { env });

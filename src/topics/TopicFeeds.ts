@@ -7,8 +7,8 @@ import { Decoder } from './Decoder.js';
 import { isNonEmpty, readableType } from './readableType.js';
 import { TopicFeed, type TopicListener } from './TopicFeed.js';
 
-/** The graph is checked for a change this often, and after one more often, so a new publisher is not kept waiting. */
-const WATCH_MS = { quiet: 200, changing: 40 };
+/** A graph that keeps changing, as when a robot starts, is read at most this often. Each topic adds to the pause. */
+const PAUSE_MS = { least: 20, perTopic: 5 };
 /** Reading one topic's publishers costs a pass over all, so after a change the topics take turns. */
 const UPDATED_AT_ONCE = 32;
 
@@ -21,11 +21,13 @@ export class TopicFeeds {
   #watchTimer: NodeJS.Timeout | undefined;
   readonly #outdated = new Set<TopicFeed>();
   #graphVersion = -1;
+  #pausedUntil = 0;
 
   constructor(ros: RosNode, log: Logger) {
     this.decoder = new Decoder(ros.converter);
     this.#ros = ros;
     this.#log = log;
+    ros.graph.onChange = (): void => this.#watchSoon();
   }
 
   all(): TopicFeed[] {
@@ -47,7 +49,7 @@ export class TopicFeeds {
     const feed = this.#feedsByTopic.get(topic) ?? new TopicFeed(this.#ros, topic, this.#log);
     const listener = createListener(feed);
     this.#feedsByTopic.set(topic, feed);
-    this.#watchTimer ??= setTimeout(this.#watch, WATCH_MS.changing);
+    this.#watchSoon();
     feed.add(listener);
     return (): void => this.#remove(feed, listener);
   }
@@ -75,13 +77,19 @@ export class TopicFeeds {
     this.#outdated.delete(feed);
   }
 
-  readonly #watch = (): void => {
+  #watchSoon(): void {
+    if (this.#feedsByTopic.size > 0)
+      this.#watchTimer ??= setTimeout((): void => this.#watch(), Math.max(0, this.#pausedUntil - performance.now()));
+  }
+
+  #watch(): void {
+    this.#watchTimer = undefined;
     const version = this.#ros.graph.version();
     if (version !== this.#graphVersion) for (const feed of this.#feedsByTopic.values()) this.#outdated.add(feed);
     this.#graphVersion = version;
-    const isChanging = this.#outdated.size > 0 && this.#outdated.size <= UPDATED_AT_ONCE;
-    const waitMs = isChanging ? WATCH_MS.changing : WATCH_MS.quiet;
-    this.#watchTimer = this.#feedsByTopic.size > 0 ? setTimeout(this.#watch, waitMs) : undefined;
-    for (const feed of [...this.#outdated].slice(0, UPDATED_AT_ONCE)) if (this.#outdated.delete(feed)) feed.update();
-  };
+    const due = [...this.#outdated].slice(0, UPDATED_AT_ONCE);
+    this.#pausedUntil = performance.now() + PAUSE_MS.least + PAUSE_MS.perTopic * due.length;
+    for (const feed of due) if (this.#outdated.delete(feed)) feed.update();
+    if (this.#outdated.size > 0) this.#watchSoon();
+  }
 }

@@ -183,9 +183,7 @@ test('describes messages, services and actions', async ({ world }) => {
     ],
     example: { orientation: { w: 1 } },
   });
-  expect((await describe('type_description_interfaces/FieldType')).schema.properties.nested_type_name.maxLength).toBe(
-    255,
-  );
+  expect((await describe('test_msgs/Strings')).schema.properties.bounded_string_value.maxLength).toBe(22);
   expect(await describe('std_srvs/SetBool')).toMatchObject({
     request: { fields: ['data'] },
     response: { example: { success: false, message: '' } },
@@ -213,27 +211,30 @@ function alteredWorkspace(world, alter) {
   return { LD_LIBRARY_PATH: `${lib}:${world.env.LD_LIBRARY_PATH}` };
 }
 
-test.for([
+test.for(
   [
-    'is not on the path',
-    () => ({ LD_LIBRARY_PATH: ros.libraryFolders.join(':') }),
-    /libbridge_test_msgs__rosidl_typesupport_c\.so.*LD_LIBRARY_PATH/,
-  ],
-  [
-    'is broken',
-    (world) => alteredWorkspace(world, (msg) => writeFileSync(join(msg, 'Wheel.msg'), '\nuint8')),
-    /Wheel\.msg.*line 2/,
-  ],
-  [
-    'has another hash',
-    (world) =>
-      alteredWorkspace(world, (msg) => {
-        const file = join(msg, 'Wheel.json');
-        writeFileSync(file, readFileSync(file, 'utf8').replace(/RIHS01_\w{8}/, 'RIHS01_00000000'));
-      }),
-    /type hash of bridge_test_msgs\/Wheel in peer differs/,
-  ],
-])('a type that %s costs only its own topics', async ([, environment, expected], { world }) => {
+    [
+      'is not on the path',
+      () => ({ LD_LIBRARY_PATH: ros.libraryFolders.join(':') }),
+      /libbridge_test_msgs__rosidl_typesupport_c\.so.*LD_LIBRARY_PATH/,
+    ],
+    [
+      'is broken',
+      (world) => alteredWorkspace(world, (msg) => writeFileSync(join(msg, 'Wheel.msg'), '\nuint8')),
+      /Wheel\.msg.*line 2/,
+    ],
+    [
+      'has another hash',
+      (world) =>
+        alteredWorkspace(world, (msg) => {
+          const file = join(msg, 'Wheel.json');
+          writeFileSync(file, readFileSync(file, 'utf8').replace(/RIHS01_\w{8}/, 'RIHS01_00000000'));
+        }),
+      /type hash of bridge_test_msgs\/Wheel in peer differs/,
+    ],
+    // Before Iron there are no type hashes.
+  ].filter(([what]) => !(ros.isBeforeIron && what.includes('hash'))),
+)('a type that %s costs only its own topics', async ([, environment, expected], { world }) => {
   const [peer, agent] = await world.both({}, environment(world));
   await peer.advertise('/wheel', 'bridge_test_msgs/Wheel');
   const { problem } = await agent.listed('/wheel');

@@ -88,7 +88,7 @@ if (ros.isFastDds) {
 if (hasLibrary('rmw_fastrtps_cpp') && hasLibrary('rmw_cyclonedds_cpp')) {
   namespaceTest('reads a robot on the other DDS, and says why it cannot call it', async ({ world }) => {
     const [rmw, name] = ros.isFastDds ? ['rmw_cyclonedds_cpp', 'Cyclone DDS'] : ['rmw_fastrtps_cpp', 'Fast DDS'];
-    const env = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET' };
+    const env = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET', ROS_LOCALHOST_ONLY: '0' };
     const [peer, agent] = await Promise.all([
       world.peer([], { ...env, RMW_IMPLEMENTATION: rmw }),
       world.agent({}, env),

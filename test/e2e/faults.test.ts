@@ -121,19 +121,19 @@ test('timers ignore jumps of the wall clock', async ({ world }) => {
   const triplet = readdirSync('/usr/lib').find((name) => name.endsWith('-linux-gnu'));
   const offset = world.file('offset', '+0');
   const jump = (to) => renameSync(world.file('next', to), offset);
-  const [peer, agent] = await world.both(
-    { publisherLifetime: 600 },
-    {
-      LD_PRELOAD: `/usr/lib/${triplet}/faketime/libfaketimeMT.so.1`,
-      FAKETIME_TIMESTAMP_FILE: offset,
-      FAKETIME_NO_CACHE: '1',
-      FAKETIME_DONT_FAKE_MONOTONIC: '1',
-      FAKETIME_FORCE_MONOTONIC_FIX: '0',
-    },
-  );
+  const faked = {
+    LD_PRELOAD: `/usr/lib/${triplet}/faketime/libfaketimeMT.so.1`,
+    FAKETIME_TIMESTAMP_FILE: offset,
+    FAKETIME_NO_CACHE: '1',
+    FAKETIME_DONT_FAKE_MONOTONIC: '1',
+    FAKETIME_FORCE_MONOTONIC_FIX: '0',
+  };
+  // A host has one clock. Fast DDS compares two processes' times in shared memory, and stalls if only one has jumped.
+  const [peer, agent] = await Promise.all([world.peer([], faked), world.agent({ publisherLifetime: 600 }, faked)]);
   // libfaketime leaves these behind when a process replaces itself, as the launcher does.
   for (const name of ['faketime_shm', 'sem.faketime_sem'])
-    world.defer(() => agent.exited.then(() => rmSync(`/dev/shm/${name}_${agent.process.pid}`, { force: true })));
+    for (const { exited, process } of [peer, agent])
+      world.defer(() => exited.then(() => rmSync(`/dev/shm/${name}_${process.pid}`, { force: true })));
   await (await peer.advertise('/n', 'std_msgs/Int32')).stream({ hz: 50 });
   const topic = await agent.subscribe('/n?int=100ms');
   await topic.take();

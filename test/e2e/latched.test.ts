@@ -26,7 +26,7 @@ test.for(['estop', 'another_name'])(
     const since = (each) => values(each).slice(values(each).indexOf(2) >>> 0);
     await until(() => [2, 9].every((value) => since(slow).filter((data) => data === value).length >= 2));
     const late = await agent.subscribe('/estop');
-    await until(() => late.all().length >= 4);
+    await until(() => late.data().length >= 2 && late.all().length >= 20);
     for (const each of [since(topic), since(slow), values(late)]) expect(new Set(each)).toEqual(new Set([2, 9]));
   },
 );

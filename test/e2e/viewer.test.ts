@@ -168,7 +168,7 @@ test('in the dark, shows a topic’s problem with its remedy, what a topic lost,
   await expect.poll(() => dropped.textContent()).toBe('0');
   await until(async () => {
     process.kill(agent.pids()[0], 'SIGSTOP');
-    await numbers.publish(...range(50).map((data) => ({ data })));
+    await numbers.publish(...range(3000).map((data) => ({ data })));
     process.kill(agent.pids()[0], 'SIGCONT');
     return Number(await dropped.textContent()) > 0;
   });

@@ -3,6 +3,7 @@
 import json
 import os
 import queue
+import select
 import sys
 import threading
 import time
@@ -114,7 +115,8 @@ class Peer:
                     publisher.publish(message)
                 except Exception:
                     return
-                time.sleep(1 / hz)
+                # Unlike time.sleep, this has no deadline that libfaketime would shift.
+                select.select([], [], [], 1 / hz)
             emit(event="streamed", name=publisher.topic_name, payload=number)
 
         threading.Thread(target=run, daemon=True).start()
