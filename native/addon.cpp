@@ -5,6 +5,7 @@
 
 #include <cstring>
 
+#include "base64.h"
 #include "fast_dds.h"
 #include "graph_watch.h"
 #include "rcl_handle.h"
@@ -143,6 +144,13 @@ Napi::Value finalizer_of(Arguments arguments) {
                              [finalize](Arguments call) { finalize(call[0].As<Napi::Buffer<uint8_t>>().Data()); });
 }
 
+void encode_base64(Arguments arguments) {
+  const auto source = arguments[0].As<Napi::Buffer<uint8_t>>();
+  const auto target = arguments[1].As<Napi::Buffer<uint8_t>>();
+  if (target.Length() != (source.Length() + 2) / 3 * 4) throw std::runtime_error("the base64 does not fit");
+  to_base64(source.Data(), source.Length(), target.Data());
+}
+
 void trim_heap(Arguments /*arguments*/) { malloc_trim(0); }
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
@@ -158,6 +166,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["sleep"] = Napi::Function::New<sleep_until_message>(env);
   exports["takeGraphChange"] = Napi::Function::New<take_graph_change>(env);
   exports["finalizerOf"] = Napi::Function::New<finalizer_of>(env);
+  exports["encodeBase64"] = Napi::Function::New<encode_base64>(env);
   exports["trimHeap"] = Napi::Function::New<trim_heap>(env);
   return exports;
 }

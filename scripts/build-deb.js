@@ -15,12 +15,13 @@ import {
 import { basename, join } from 'node:path';
 import { Flags } from '../dist/cli/flags.js';
 import { findRos } from '../dist/environment/findRos.js';
-import { addonFileName, INSTALL_ROOT, packageVersion, PROGRAM } from '../dist/environment/locations.js';
+import { addonFileName, INSTALL_ROOT, NATIVE_ADDON, packageVersion, PROGRAM } from '../dist/environment/locations.js';
 import { buildAddon, fetchRclnodejs, prebuiltAddon } from '../dist/setup/addon.js';
 import { cachedFolder } from '../dist/setup/cachedFolder.js';
+import { buildNativeAddon } from '../dist/setup/nativeAddon.js';
 import { run, step } from '../dist/setup/run.js';
 import { setUp } from '../dist/setup/setUp.js';
-import { dependenciesOf } from './deb-dependencies.js';
+import { checkFitsUbuntu, dependenciesOf } from './deb-dependencies.js';
 
 const NODE_VERSION = '24.24.0';
 const DISTROS = ['foxy', 'galactic', 'humble', 'iron', 'jazzy', 'kilted'];
@@ -38,16 +39,16 @@ const SHIPPED = [
 ];
 const USAGE = `Usage: npm run deb -- [--distro ${DISTROS.join('|')}] [--arch amd64|arm64] [--prebuilt]`;
 
-/** The addon, and whether ROS's own Debian packages are the ROS that it is for. */
+/** rclnodejs's addon, whether it is for Ubuntu, and whether ROS's own Debian packages are the ROS that it is for. */
 async function chooseAddon(distro, cpu, isPrebuiltWanted) {
   const prebuilt = prebuiltAddon(await fetchRclnodejs(), distro, cpu);
   const install = findRos({ ...process.env, ROS_DISTRO: distro });
   if (!isPrebuiltWanted && cpu === process.arch && install?.distro === distro) {
     const addon = await buildAddon(install);
     const isPrebuilt = prebuilt !== undefined && readFileSync(addon).equals(readFileSync(prebuilt));
-    return { addon, isForRosPackages: isPrebuilt || install.prefix === `/opt/ros/${distro}` };
+    return { addon, isPrebuilt, isForRosPackages: isPrebuilt || install.prefix === `/opt/ros/${distro}` };
   }
-  if (prebuilt) return { addon: prebuilt, isForRosPackages: true };
+  if (prebuilt) return { addon: prebuilt, isPrebuilt: true, isForRosPackages: true };
   throw new Error(
     `There is no prebuilt addon for ${distro}. Build this package on a machine of the robot's architecture that has ${distro} installed.`,
   );
@@ -93,6 +94,7 @@ async function stagePayload(payload, addon, distro, cpu) {
   cpSync(join(node, 'bin/node'), join(payload, 'runtime/node'));
   cpSync(join(node, 'LICENSE'), join(payload, 'runtime/LICENSE.node'));
   cpSync(addon, join(payload, 'runtime', addonFileName(distro)));
+  cpSync(await buildNativeAddon(cpu), join(payload, 'runtime', NATIVE_ADDON));
   return readdirSync(payload, { recursive: true })
     .filter((path) => /^runtime\/node$|\.node$|\.so[.\d]*$/.test(path) && !path.endsWith('LICENSE.node'))
     .map((path) => join(payload, path));
@@ -122,7 +124,7 @@ async function main() {
   const distro = flags.text('distro') ?? (await setUp()).distro;
   if (!DISTROS.includes(distro) || !Object.hasOwn(CPU_BY_ARCH, arch))
     throw new Error(`There is no package for ${distro} on ${arch}.\n${USAGE}`);
-  const { addon, isForRosPackages } = await chooseAddon(distro, CPU_BY_ARCH[arch], flags.has('prebuilt'));
+  const { addon, isPrebuilt, isForRosPackages } = await chooseAddon(distro, CPU_BY_ARCH[arch], flags.has('prebuilt'));
 
   const output = join(INSTALL_ROOT, 'build/deb');
   const work = join(output, `${distro}-${arch}`);
@@ -130,10 +132,9 @@ async function main() {
   const file = `${PROGRAM}-${distro}_${packageVersion()}_${arch}.deb`;
   rmSync(work, { recursive: true, force: true });
   mkdirSync(source, { recursive: true });
-  const { system, ros } = dependenciesOf(
-    await stagePayload(join(source, 'payload'), addon, distro, CPU_BY_ARCH[arch]),
-    distro,
-  );
+  const binaries = await stagePayload(join(source, 'payload'), addon, distro, CPU_BY_ARCH[arch]);
+  if (isPrebuilt) checkFitsUbuntu(binaries, distro);
+  const { system, ros } = dependenciesOf(binaries, distro);
   stageDebianFolder(source, distro, {
     DISTRO: distro,
     VERSION: packageVersion(),

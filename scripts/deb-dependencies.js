@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { basename } from 'node:path';
 
 /** The GCC release that introduced each version of libstdc++'s symbols. */
 const GCC_BY_GLIBCXX_PATCH = {
@@ -17,23 +18,47 @@ const GCC_BY_GLIBCXX_PATCH = {
   33: 14,
   34: 15,
 };
+const GCC_BY_CXXABI_PATCH = { 9: 5, 10: 6, 11: 7, 12: 9, 13: 11, 14: 13, 15: 14 };
 const SYSTEM_PACKAGES = { 'libgcc_s.so.1': 'libgcc-s1', 'libatomic.so.1': 'libatomic1' };
+/** For the distros that have a prebuilt addon: their Ubuntu, with its glibc 2.x and the GCC of its libstdc++. */
+const NOBLE = { name: '24.04', glibc: 39, gcc: 14 };
+const UBUNTU_BY_DISTRO = { humble: { name: '22.04', glibc: 35, gcc: 12 }, jazzy: NOBLE, kilted: NOBLE };
 
-/** What these binaries need, read from them, which also works for another architecture. */
-export function dependenciesOf(binaries, distro) {
+/** It is read from the binaries, which also works for another architecture. */
+function needsOf(binaries) {
   const text = execFileSync('readelf', ['--wide', '--dynamic', '--version-info', ...binaries], {
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
   });
-  const newest = (pattern) => Math.max(...[...text.matchAll(pattern)].map(([, number]) => Number(number)));
+  const newest = (pattern, least) => Math.max(least, ...[...text.matchAll(pattern)].map(([, number]) => Number(number)));
+  const gcc = Math.max(
+    GCC_BY_GLIBCXX_PATCH[newest(/Name: GLIBCXX_3\.4\.(\d+)/g, 21)],
+    GCC_BY_CXXABI_PATCH[newest(/Name: CXXABI_1\.3\.(\d+)/g, 9)],
+  );
+  if (!gcc) throw new Error('The addon needs a newer libstdc++ than scripts/deb-dependencies.js knows. Add it there.');
   const libraries = [...new Set([...text.matchAll(/Shared library: \[(.+?)\]/g)].map(([, name]) => name))];
-  const gcc = GCC_BY_GLIBCXX_PATCH[Math.max(21, newest(/Name: GLIBCXX_3\.4\.(\d+)/g))];
-  if (!gcc)
-    throw new Error('The addon needs a newer libstdc++ than this script knows. Add it to GCC_BY_GLIBCXX_PATCH.');
+  return { glibc: newest(/Name: GLIBC_2\.(\d+)/g, 0), gcc, libraries };
+}
+
+/** A compiler on a newer system can make a binary that the robot's Ubuntu will not load. */
+export function checkFitsUbuntu(binaries, distro) {
+  const ubuntu = UBUNTU_BY_DISTRO[distro];
+  for (const binary of binaries) {
+    const { glibc, gcc } = needsOf([binary]);
+    if (glibc > ubuntu.glibc || gcc > ubuntu.gcc)
+      throw new Error(
+        `${basename(binary)} needs glibc 2.${glibc} and the libstdc++ of GCC ${gcc}, but ${distro} runs on Ubuntu ` +
+          `${ubuntu.name}, with 2.${ubuntu.glibc} and ${ubuntu.gcc}. Build the package on Ubuntu ${ubuntu.name}.`,
+      );
+  }
+}
+
+export function dependenciesOf(binaries, distro) {
+  const { glibc, gcc, libraries } = needsOf(binaries);
   const rosPackage = (name) => `ros-${distro}-${name.replaceAll('_', '-')}`;
   return {
     system: [
-      `libc6 (>= 2.${newest(/Name: GLIBC_2\.(\d+)/g)})`,
+      `libc6 (>= 2.${glibc})`,
       `libstdc++6 (>= ${gcc})`,
       ...libraries.flatMap((name) => SYSTEM_PACKAGES[name] ?? []),
     ],

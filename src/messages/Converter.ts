@@ -7,13 +7,17 @@ import { decodeMessage, type MessageValue } from './decodeMessage.js';
 import type { MessageType } from './definitions.js';
 import { encodeMessage } from './encodeMessage.js';
 import { resolveFieldPath, type FieldPath } from './fieldPaths.js';
-import { JsonWriter } from './JsonWriter.js';
+import { type Base64Encoder, JsonWriter } from './JsonWriter.js';
 
 /** Converts between CDR and the JSON form, for topics, services and actions alike. Corrupt CDR throws `CdrError`. */
 export class Converter {
   readonly #reader = new CdrReader();
-  readonly #writer = new JsonWriter();
+  readonly #writer: JsonWriter;
   readonly #compiledByType = new WeakMap<MessageType, ToJson>();
+
+  constructor(encodeBase64: Base64Encoder) {
+    this.#writer = new JsonWriter(encodeBase64);
+  }
 
   /** The conversion of a type, or of some of its fields. A wrong path throws `FieldPathError`. */
   compile(type: MessageType, fields?: string[]): ToJson {

@@ -5,11 +5,19 @@ import type { CdrReader } from './CdrReader.js';
 import { printFloat32s } from './printFloat32s.js';
 
 const QUOTE = 0x22;
-/** A multiple of 3, and small enough that its text is a short-lived string on V8's own heap. */
-const BASE64_CHUNK_BYTES = 48 * 1024;
+
+/** Fills `target`, which has four bytes for every three. Node can encode only into a string, at twice the cost. */
+export type Base64Encoder = (source: Buffer, target: Buffer) => void;
 
 /** Prints the JSON form of ROS values straight into bytes. */
 export class JsonWriter extends ByteWriter {
+  readonly #encodeBase64: Base64Encoder;
+
+  constructor(encodeBase64: Base64Encoder) {
+    super();
+    this.#encodeBase64 = encodeBase64;
+  }
+
   /** Starts afresh, and prints a value whose Buffers may be large: they never become strings. */
   print(value: unknown): Buffer {
     this.length = 0;
@@ -70,12 +78,10 @@ export class JsonWriter extends ByteWriter {
   }
 
   base64(source: Buffer, start: number, end: number): void {
-    const bytes = this.reserve(Math.ceil((end - start) / 3) * 4 + 2);
+    const size = Math.ceil((end - start) / 3) * 4;
+    const bytes = this.reserve(size + 2);
     bytes[this.length++] = QUOTE;
-    for (let from = start; from < end; from += BASE64_CHUNK_BYTES) {
-      const text = source.toString('base64', from, Math.min(end, from + BASE64_CHUNK_BYTES));
-      this.length += bytes.write(text, this.length, 'latin1');
-    }
+    this.#encodeBase64(source.subarray(start, end), bytes.subarray(this.length, (this.length += size)));
     bytes[this.length++] = QUOTE;
   }
 }

@@ -3,6 +3,7 @@ import { isBeforeIron, type RosInstall } from '../environment/findRos.js';
 import { ddsStartRemedy, environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
 import { Converter } from '../messages/Converter.js';
 import type { MessageType } from '../messages/definitions.js';
+import type { Base64Encoder } from '../messages/JsonWriter.js';
 import { PackageIndex } from '../messages/PackageIndex.js';
 import { TypeCatalog } from '../messages/TypeCatalog.js';
 import type { Qos } from '../protocol/params.js';
@@ -34,7 +35,8 @@ export class RosNode {
   readonly graph: Graph;
   readonly packages: PackageIndex;
   readonly types: TypeCatalog;
-  readonly converter = new Converter();
+  readonly encodeBase64: Base64Encoder;
+  readonly converter: Converter;
   /** Until first discovery has ended. */
   isDiscovering = true;
   readonly #context: Handle;
@@ -52,6 +54,8 @@ export class RosNode {
     if (fault !== undefined) throw new Error(fault);
     Object.assign(process.env, rosEnvironment(install, process.env));
     const { addon, native } = loadAddons(install);
+    this.encodeBase64 = native.encodeBase64;
+    this.converter = new Converter(native.encodeBase64);
     this.rmw = addon.getRMWImplementationIdentifier();
     const vendor = (this.vendor = vendorOfRmw(this.rmw));
     this.#context = addon.createContext();

@@ -1,3 +1,4 @@
+import type { Base64Encoder } from '../messages/JsonWriter.js';
 import type { Handle } from './addon.js';
 
 /** Our own addon, from `native/`. It does what rclnodejs's cannot. A reader is named by a number of our choice. */
@@ -33,6 +34,7 @@ export interface NativeAddon {
   takeGraphChange(): boolean;
   /** The `__fini` function of a message type. */
   finalizerOf(library: string, symbol: string): (struct: Buffer) => void;
+  encodeBase64: Base64Encoder;
   /** Gives the C heap's free pages back to the system. */
   trimHeap(): void;
 }

@@ -31,7 +31,7 @@ export async function buildNativeAddon(arch: string = process.arch, extraFlags: 
   const files = readdirSync(SOURCE)
     .filter((name): boolean => /\.(cpp|h)$/.test(name))
     .map((name): string => join(SOURCE, name));
-  const flags = [...(await nativeFlags()), '-O2', '-shared', '-fPIC', '-fvisibility=hidden', ...extraFlags];
+  const flags = [...(await nativeFlags()), '-O3', '-shared', '-fPIC', '-fvisibility=hidden', ...extraFlags];
   const inputs = [compiler, ...flags, ...files.map((file): string => readFileSync(file, 'utf8'))];
   const sources = files.filter((file): boolean => file.endsWith('.cpp'));
   const folder = await cachedFolder(`native-${arch}`, inputs, (target): Promise<void> =>

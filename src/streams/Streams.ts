@@ -71,7 +71,7 @@ export class Streams {
     };
     this.#services = {
       inputs: new StreamInputs(base.feeds, base.ros.types),
-      writer: new JsonWriter(),
+      writer: new JsonWriter(base.ros.encodeBase64),
       warn,
       reportError,
     };

@@ -1,8 +1,10 @@
 import { execFile } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, vi } from 'vitest';
+import { fetchRclnodejs, prebuiltAddon } from '../../dist/setup/addon.js';
+import { checkFitsUbuntu } from '../../scripts/deb-dependencies.js';
 import { Agent, ROOT } from '../support/Agent.ts';
 import { LATCHED } from '../support/Peer.ts';
 import { ros, test } from '../support/world.ts';
@@ -17,6 +19,27 @@ const run = async (command, ...args) =>
   (await promisify(execFile)(command, args, { cwd: ROOT, maxBuffer: 2 ** 28 })).stdout.trim();
 const build = (...args) => run('node', 'scripts/build-deb.js', ...args);
 const field = (deb, name) => run('dpkg-deb', '--field', deb, name);
+
+/** The newest symbol versions that each distro's Ubuntu has. */
+const NOBLE = { 'GLIBC_2.': 39, 'GLIBCXX_3.4.': 33, 'CXXABI_1.3.': 15 };
+const NEWEST = { humble: { 'GLIBC_2.': 35, 'GLIBCXX_3.4.': 30, 'CXXABI_1.3.': 13 }, jazzy: NOBLE, kilted: NOBLE };
+
+async function expectBinariesFit(folder, distro, machine) {
+  const binaries = readdirSync(folder, { recursive: true })
+    .filter((path) => /runtime\/node$|(?<!LICENSE)\.node$|\.so[.\d]*$/.test(path))
+    .map((path) => join(folder, path));
+  expect(binaries.map((path) => basename(path))).toEqual(
+    expect.arrayContaining(['node', 'native.node', `rclnodejs-${distro}.node`]),
+  );
+  for (const binary of binaries) {
+    const text = await run('readelf', '--wide', '--file-header', '--version-info', binary);
+    expect(text, binary).toContain(machine);
+    const needed = [...text.matchAll(/Name: (GLIBC_2\.|GLIBCXX_3\.4\.|CXXABI_1\.3\.)(\d+)/g)];
+    expect(needed, binary).not.toEqual([]);
+    for (const [name, family, number] of needed)
+      expect(Number(number), `${binary} ${name}`).toBeLessThanOrEqual(NEWEST[distro][family]);
+  }
+}
 
 let built;
 const defaultPackage = () => (built ??= build());
@@ -118,28 +141,18 @@ test.for([
   expect(
     paths.filter((path) => !existsSync(join(world.folder, path)) && !existsSync(join(world.folder, 'usr', path))),
   ).toEqual([]);
-  const binaries = (
-    await run(
-      'find',
-      world.folder,
-      '-type',
-      'f',
-      '(',
-      '-name',
-      'node',
-      '-o',
-      '-name',
-      '*.node',
-      '-o',
-      '-name',
-      '*.so*',
-      ')',
-      '-size',
-      '+200k',
-    )
-  ).split('\n');
-  expect(binaries.map((path) => basename(path))).toEqual(expect.arrayContaining(['node', `rclnodejs-${distro}.node`]));
-  for (const binary of binaries) expect(await run('readelf', '--file-header', binary), binary).toContain(machine);
+  await expectBinariesFit(world.folder, distro, machine);
+});
+
+test('the default package has both addons, and fits its Ubuntu', async ({ world }) => {
+  await run('dpkg-deb', '--extract', await defaultPackage(), world.folder);
+  await expectBinariesFit(world.folder, ros.distro, 'X86-64');
+});
+
+test('a binary that is too new for the distro is refused', async () => {
+  const forJazzy = prebuiltAddon(await fetchRclnodejs(), 'jazzy', 'x64');
+  expect(() => checkFitsUbuntu([forJazzy], 'jazzy')).not.toThrow();
+  expect(() => checkFitsUbuntu([forJazzy], 'humble')).toThrow(/needs glibc 2\.38 .* Build the package on Ubuntu 22\.04/);
 });
 
 test('a distro with no prebuilt addon says where to build it', async () => {

@@ -1,4 +1,7 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { inject } from 'vitest';
+import { NATIVE_ADDON, RUNTIME_FOLDER } from '../../src/environment/locations.ts';
 import { Converter } from '../../src/messages/Converter.ts';
 import { isPrimitive } from '../../src/messages/definitions.ts';
 import { PackageIndex } from '../../src/messages/PackageIndex.ts';
@@ -9,7 +12,8 @@ const ros = inject('ros');
 
 export const packages = new PackageIndex([`${ros.workspace}/lib`, ...ros.libraryFolders]);
 export const catalog = new TypeCatalog(packages);
-export const converter = new Converter();
+export const { encodeBase64 } = createRequire(import.meta.url)(join(RUNTIME_FOLDER, NATIVE_ADDON));
+export const converter = new Converter(encodeBase64);
 
 /** A message type from the lines of a .msg file, which may be joined by semicolons. */
 export function define(text) {

@@ -1,7 +1,8 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { ByteWriter } from '../../src/protocol/ByteWriter.ts';
+import { LossCounter } from '../../src/topics/LossCounter.ts';
 import { negotiateQos } from '../../src/topics/negotiateQos.ts';
 import { Sampler } from '../../src/topics/Sampler.ts';
-import { Sources } from '../../src/topics/Sources.ts';
 
 const latched = { reliability: 'reliable', durability: 'transient_local' };
 const plain = { reliability: 'reliable', durability: 'volatile' };
@@ -43,25 +44,57 @@ describe('the sampler', () => {
     sampler.close();
     expect(vi.getTimerCount()).toBe(0);
   });
+
+  it('sends the newest of each part, in the order in which they came', () => {
+    const sent = [];
+    const sampler = new Sampler(100, (item) => sent.push(`${item}@${performance.now()}`), () => undefined);
+    for (const item of ['a1', 'b1', 'a2', 'b2', 'a3', 'c1']) sampler.offer('tf', item, [item[0]]);
+    vi.advanceTimersByTime(100);
+    sampler.offer('tf', 'a4', ['a']);
+    sampler.offer('tf', 'ab', ['a', 'b']);
+    vi.advanceTimersByTime(1000);
+    expect(sent).toEqual(['a1@0', 'b1@0', 'b2@100', 'a3@100', 'c1@100', 'ab@200']);
+  });
 });
 
-it('where messages carry no graph id, a node is named only if all publishers share it', () => {
-  const sources = new Sources(false);
-  const first = sources.of('handle 1');
-  sources.update([{ gid: 'x', node: 'a', ...latched }], 0);
-  const second = sources.of('handle 2');
-  sources.update(
-    [
-      { gid: 'x', node: 'a', ...latched },
-      { gid: 'y', node: 'b', ...latched },
-    ],
-    0,
-  );
-  expect([first, second]).toMatchObject([
-    { node: 'a', isLatching: true },
-    { node: '', isLatching: true },
-  ]);
-  sources.update([], 0);
-  sources.update([], 6000);
-  expect(sources.all()).toEqual([]);
+describe('the count of losses', () => {
+  const numbered = (order, more) => ({ isNumbered: true, order, skipped: 0, dropped: 0, ...more });
+
+  it.each([
+    ['no gap', numbered(8), 7, 0],
+    ['a gap', numbered(11), 7, 3],
+    ['the start of a new publisher', numbered(5), 0, 4],
+    ['the start of an old one', numbered(500), undefined, 0],
+    ['what sampling has replaced', numbered(11, { skipped: 2 }), 7, 1],
+    ['what found no room', numbered(11, { dropped: 3 }), 7, 3],
+    ['the same, with no numbers', { ...numbered(1e12, { dropped: 3 }), isNumbered: false }, 7, 3],
+  ])('%s', (_name, message, previous, expected) => {
+    expect(new LossCounter().before(message, previous)).toBe(expected);
+  });
+
+  it('counts once what DDS tells and a gap shows, unless a publisher has left in between', () => {
+    const counter = new LossCounter();
+    expect([counter.tell(3), counter.before(numbered(6), 1), counter.before(numbered(9), 6)]).toEqual([3, 1, 2]);
+    counter.tell(3);
+    counter.forget();
+    expect(counter.before(numbered(13), 9)).toBe(3);
+  });
+});
+
+it('a buffer keeps its size while large messages flow, and shrinks when they have ended', ({ onTestFinished }) => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const writer = new ByteWriter();
+  const sizeAfter = (bytes) => {
+    for (let second = 0; second < 12; second++) {
+      writer.length = 0;
+      writer.raw(new Uint8Array(bytes).fill(7));
+      writer.view();
+      vi.advanceTimersByTime(1000);
+      expect(writer.reserve(0)[bytes - 1]).toBe(7);
+    }
+    return writer.reserve(0).length;
+  };
+  expect(sizeAfter(2_000_000)).toBeGreaterThan(2_000_000);
+  expect(sizeAfter(100)).toBeLessThan(100_000);
 });

@@ -5,9 +5,10 @@ import { JsonWriter } from '../../src/messages/JsonWriter.ts';
 import { printFloat32s } from '../../src/messages/printFloat32s.ts';
 import { shortestFloat32 } from '../../src/messages/shortestFloat32.ts';
 import { floatJson, parseOutputJson, parseRequestJson, stringifyExactJson } from '../../src/protocol/exactJson.ts';
+import { encodeBase64 } from '../support/types.ts';
 import { range } from '../support/until.ts';
 
-const writer = new JsonWriter();
+const writer = new JsonWriter(encodeBase64);
 const view = new DataView(new ArrayBuffer(8));
 
 function printed(method, value) {
@@ -102,4 +103,14 @@ it('exact JSON keeps every integer and float, and otherwise agrees with JSON', (
     ),
   );
   expect(() => parseRequestJson('[012345678901234567890]')).toThrow(SyntaxError);
+});
+
+it('prints base64 as Node does, at any length and alignment', () => {
+  fc.assert(
+    fc.property(fc.uint8Array({ maxLength: 600, size: 'max' }), fc.nat(7), (bytes, skipped) => {
+      const source = Buffer.from(bytes).subarray(skipped);
+      expect(writer.print([source]).toString()).toBe(`["${source.toString('base64')}"]`);
+    }),
+    { examples: [[Uint8Array.from(range(768), (index) => index % 256), 0]] },
+  );
 });

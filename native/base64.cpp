@@ -1,0 +1,42 @@
+#include "base64.h"
+
+#include <algorithm>
+#include <array>
+
+namespace {
+
+// With no table and no branch, the compiler turns the loop into vector instructions.
+inline uint8_t character_of(uint8_t sextet) {
+  uint8_t offset = 'A';
+  offset = sextet >= 26 ? 'a' - 26 : offset;
+  offset = sextet >= 52 ? static_cast<uint8_t>('0' - 52) : offset;
+  offset = sextet == 62 ? static_cast<uint8_t>('+' - 62) : offset;
+  offset = sextet == 63 ? static_cast<uint8_t>('/' - 63) : offset;
+  return sextet + offset;
+}
+
+// Every arm64 processor has such instructions. An x86-64 one is asked which it has.
+#ifdef __x86_64__
+[[gnu::target_clones("avx2", "sse4.2", "default")]]
+#endif
+void encode_groups(const uint8_t* __restrict source, size_t groups, uint8_t* __restrict target) {
+  for (; groups > 0; groups--, source += 3, target += 4) {
+    target[0] = character_of(source[0] >> 2);
+    target[1] = character_of((source[0] & 3) << 4 | source[1] >> 4);
+    target[2] = character_of((source[1] & 15) << 2 | source[2] >> 6);
+    target[3] = character_of(source[2] & 63);
+  }
+}
+
+}  // namespace
+
+void to_base64(const uint8_t* source, size_t size, uint8_t* target) {
+  const size_t groups = size / 3;
+  const size_t rest = size % 3;
+  encode_groups(source, groups, target);
+  if (rest == 0) return;
+  std::array<uint8_t, 3> last{};
+  std::copy_n(source + 3 * groups, rest, last.begin());
+  encode_groups(last.data(), 1, target + 4 * groups);
+  std::fill_n(target + 4 * groups + rest + 1, 3 - rest, '=');
+}
