@@ -12,7 +12,7 @@ const written = process.argv[2] ?? '10m';
 const durationMs = parseDuration(written);
 if (!/[smh]$/.test(written) || !durationMs) throw new Error('Give a duration with its unit, such as 90s, 10m or 2h.');
 
-const robot = await startScript('soak_robot.py');
+const robot = await startScript('soak_robot.py', 20_000);
 const FLOWS = ['fast', 'heavy', 'shared'];
 const judge = await startScript('soak_judge.py', ...FLOWS);
 const plugin = startPlugin({ publisherLifetime: 2, pollingPeriod: 500 });

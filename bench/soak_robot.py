@@ -1,4 +1,7 @@
-"""The ROS side of the soak. Each input line is a command: "go", "stop", or anything else for the counts."""
+"""The ROS side of the soak. Usage: soak_robot.py HZ_OF_THE_FAST_TOPIC
+
+Each input line is a command: "go", "stop", or anything else for the counts.
+"""
 
 import itertools
 import json
@@ -68,7 +71,7 @@ def run_goal(goal):
     return Fibonacci.Result(sequence=[goal.request.order])
 
 
-count_on("fast", 20_000, padding=200, burst=50)
+count_on("fast", int(sys.argv[1]), padding=200, burst=50)
 count_on("heavy", 10, padding=1_000_000)
 count_on("shared", 50, padding=20)
 every(0.7, churn)

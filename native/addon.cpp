@@ -76,8 +76,9 @@ void open_reader(Arguments arguments) {
 void open_announcements(Arguments arguments) {
   const ros::Functions& ros = ros::call();
   const void* (*type)() = Library("librmw_dds_common__rosidl_typesupport_cpp.so")
-                              .find("rosidl_typesupport_cpp__get_message_type_support_handle__"
-                                    "rmw_dds_common__msg__ParticipantEntitiesInfo");
+                              .find(
+                                  "rosidl_typesupport_cpp__get_message_type_support_handle__"
+                                  "rmw_dds_common__msg__ParticipantEntitiesInfo");
   const ros::QosProfile keep_all_reliable_latched{2, 1, 1, 1, {}, 0, {}, true};
   const ros::Opaque options;
   intake->announcements = ros.create_subscription(ros.rmw_node_of(intake->node), type(), "ros_discovery_info",

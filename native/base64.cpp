@@ -21,10 +21,13 @@ inline uint8_t character_of(uint8_t sextet) {
 #endif
 void encode_groups(const uint8_t* __restrict source, size_t groups, uint8_t* __restrict target) {
   for (; groups > 0; groups--, source += 3, target += 4) {
-    target[0] = character_of(source[0] >> 2);
-    target[1] = character_of((source[0] & 3) << 4 | source[1] >> 4);
-    target[2] = character_of((source[1] & 15) << 2 | source[2] >> 6);
-    target[3] = character_of(source[2] & 63);
+    const unsigned first = source[0];
+    const unsigned second = source[1];
+    const unsigned third = source[2];
+    target[0] = character_of(first >> 2U);
+    target[1] = character_of((first & 3U) << 4U | second >> 4U);
+    target[2] = character_of((second & 15U) << 2U | third >> 6U);
+    target[3] = character_of(third & 63U);
   }
 }
 

@@ -56,7 +56,8 @@ constexpr uint8_t kDataFragment = 0x16;
 
 struct Functions {
   Library ddsc{"libddsc.so.0"};
-  int32_t (*read)(int32_t reader, Sample**, uint32_t count, ros::Opaque* info, uint32_t mask) = ddsc.find("dds_readcdr");
+  int32_t (*read)(int32_t reader, Sample**, uint32_t count, ros::Opaque* info,
+                  uint32_t mask) = ddsc.find("dds_readcdr");
   void (*unreference)(Sample*) = ddsc.find("ddsi_serdata_unref");
   // The result starts with the publisher's id.
   ros::Gid* (*describe_publisher)(int32_t reader, uint64_t handle) = ddsc.find("dds_get_matched_publication_data");

@@ -18,7 +18,7 @@ std::atomic<bool> are_held{false};
 
 // A robot describes all its endpoints at once, which overflows a socket of the default size. The kernel caps this.
 void make_room(int socket) {
-  constexpr int kWantedBytes = 2 << 20;
+  constexpr int kWantedBytes = 2 * 1024 * 1024;
   int bytes = 0;
   socklen_t size = sizeof bytes;
   if (getsockopt(socket, SOL_SOCKET, SO_RCVBUF, &bytes, &size) == 0 && bytes < kWantedBytes)

@@ -13,18 +13,17 @@ class GraphWatch {
  public:
   // `on_change` is called on that thread, and not again before the change has been taken.
   GraphWatch(const void* node, void* context, std::function<void()> on_change)
-      : guard_(ros::call().graph_guard_of(node)), on_change_(std::move(on_change)) {
-    const ros::Functions& ros = ros::call();
-    if (ros.init_wait_set(&wait_set_, 0, 1, 0, 0, 0, 0, context, ros.default_allocator()) != ros::kOk)
+      : guard_(ros_.graph_guard_of(node)), on_change_(std::move(on_change)) {
+    if (ros_.init_wait_set(&wait_set_, 0, 1, 0, 0, 0, 0, context, ros_.default_allocator()) != ros::kOk)
       throw std::runtime_error("the graph cannot be watched");
     thread_ = std::thread([this] { run(); });
   }
 
   ~GraphWatch() {
     is_stopping_ = true;
-    ros::call().trigger_guard(guard_);
+    ros_.trigger_guard(guard_);
     thread_.join();
-    ros::call().finish_wait_set(&wait_set_);
+    ros_.finish_wait_set(&wait_set_);
   }
 
   GraphWatch(const GraphWatch&) = delete;
@@ -34,15 +33,15 @@ class GraphWatch {
 
  private:
   void run() {
-    const ros::Functions& ros = ros::call();
     while (!is_stopping_) {
-      ros.clear_wait_set(&wait_set_);
-      ros.add_guard(&wait_set_, guard_, nullptr);
-      ros.wait(&wait_set_, -1);
+      ros_.clear_wait_set(&wait_set_);
+      ros_.add_guard(&wait_set_, guard_, nullptr);
+      ros_.wait(&wait_set_, -1);
       if (!has_changed_.exchange(true)) on_change_();
     }
   }
 
+  const ros::Functions& ros_ = ros::call();
   const void* guard_;
   const std::function<void()> on_change_;
   ros::Opaque wait_set_;

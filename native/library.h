@@ -17,7 +17,7 @@ class Library {
   struct Symbol {
     void* address;
     template <typename Function>
-    operator Function*() const {
+    operator Function*() const {  // NOLINT(misc-explicit-constructor): each caller states the type already
       return reinterpret_cast<Function*>(address);
     }
   };

@@ -18,7 +18,7 @@ auto is_from(const ros::Gid& publisher) {
 }  // namespace
 
 void MessageQueue::push(uint32_t reader, Message message) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   Inbox& inbox = inboxes_[reader];
   if (inbox.is_sampled) {
     const auto [entry, is_first] = inbox.newest.try_emplace(message.publisher);
@@ -33,14 +33,14 @@ void MessageQueue::push(uint32_t reader, Message message) {
 }
 
 void MessageQueue::report_lost(uint32_t reader, uint64_t count) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   Inbox& inbox = inboxes_[reader];
   inbox.lost += count;
   give_turn(reader, inbox);
 }
 
 size_t MessageQueue::release(uint32_t reader, bool is_sampled) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   Inbox& inbox = inboxes_[reader];
   for (auto entry = inbox.newest.begin(); entry != inbox.newest.end();) {
     std::optional<Message> newest = std::exchange(entry->second, std::nullopt);
@@ -52,14 +52,14 @@ size_t MessageQueue::release(uint32_t reader, bool is_sampled) {
 }
 
 void MessageQueue::remove(uint32_t reader) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   droppable_bytes_ -= inboxes_[reader].droppable_bytes;
   inboxes_.erase(reader);
   turns_.erase(std::remove(turns_.begin(), turns_.end(), reader), turns_.end());
 }
 
 void MessageQueue::collect(std::optional<uint32_t> first, const Sink& sink) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   if (first && !serve(*first, inboxes_[*first], SIZE_MAX, sink)) return;
   while (!turns_.empty()) {
     const uint32_t reader = turns_.front();
@@ -73,13 +73,13 @@ void MessageQueue::collect(std::optional<uint32_t> first, const Sink& sink) {
 }
 
 bool MessageQueue::sleep() {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   is_asleep_ = !std::exchange(is_interrupted_, false) && turns_.empty();
   return is_asleep_;
 }
 
 void MessageQueue::interrupt() {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   is_interrupted_ = !is_asleep_;
   wake();
 }

@@ -16,24 +16,22 @@ double epoch_ms() {
 
 Reader::Reader(uint32_t id, ros::Subscription& subscription, Dds dds, MessageQueue& queue)
     : id_(id), subscription_(subscription), dds_(dds), queue_(queue) {
-  const ros::Functions& ros = ros::call();
   if (dds == Dds::kCyclone) mender_.emplace(subscription);
   // The RMW may call back from within this, holding a lock. That takes nothing, since the count starts at 1.
-  if (ros.set_message_callback(&subscription, on_message, this) != ros::kOk) {
-    ros.reset_error();
+  if (ros_.set_message_callback(&subscription, on_message, this) != ros::kOk) {
+    ros_.reset_error();
     throw std::runtime_error("this RMW cannot tell when a message arrives");
   }
-  has_lost_event_ = ros.init_event(&lost_event_, &subscription, ros::kMessageLostEvent) == ros::kOk &&
-                    ros.set_event_callback(&lost_event_, on_lost, this) == ros::kOk;
-  if (!has_lost_event_) ros.reset_error();
+  has_lost_event_ = ros_.init_event(&lost_event_, &subscription, ros::kMessageLostEvent) == ros::kOk &&
+                    ros_.set_event_callback(&lost_event_, on_lost, this) == ros::kOk;
+  if (!has_lost_event_) ros_.reset_error();
   take_all();
 }
 
 // The RMW holds one lock both to call back and to clear the callback, so none is running after this.
 Reader::~Reader() {
-  const ros::Functions& ros = ros::call();
-  if (has_lost_event_) ros.set_event_callback(&lost_event_, nullptr, nullptr);
-  ros.set_message_callback(&subscription_, nullptr, nullptr);
+  if (has_lost_event_) ros_.set_event_callback(&lost_event_, nullptr, nullptr);
+  ros_.set_message_callback(&subscription_, nullptr, nullptr);
   queue_.remove(id_);
 }
 
@@ -64,11 +62,10 @@ void Reader::take_all() {
 }
 
 bool Reader::take_one() {
-  const ros::Functions& ros = ros::call();
-  ros::SerializedMessage serialized{nullptr, 0, 0, ros.default_allocator()};
+  ros::SerializedMessage serialized{nullptr, 0, 0, ros_.default_allocator()};
   ros::MessageInfo info{};
   bool is_taken = false;
-  if (ros.take(&subscription_, &serialized, &is_taken, &info, nullptr) != ros::kOk) ros.reset_error();
+  if (ros_.take(&subscription_, &serialized, &is_taken, &info, nullptr) != ros::kOk) ros_.reset_error();
   Message message;
   message.cdr.reset(serialized.buffer);
   if (!is_taken) return false;

@@ -27,6 +27,7 @@ class Reader {
   void take_all();
   bool take_one();
 
+  const ros::Functions& ros_ = ros::call();
   const uint32_t id_;
   ros::Subscription& subscription_;
   const Dds dds_;

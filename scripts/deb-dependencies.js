@@ -30,7 +30,8 @@ function needsOf(binaries) {
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
   });
-  const newest = (pattern, least) => Math.max(least, ...[...text.matchAll(pattern)].map(([, number]) => Number(number)));
+  const newest = (pattern, least) =>
+    Math.max(least, ...[...text.matchAll(pattern)].map(([, number]) => Number(number)));
   const gcc = Math.max(
     GCC_BY_GLIBCXX_PATCH[newest(/Name: GLIBCXX_3\.4\.(\d+)/g, 21)],
     GCC_BY_CXXABI_PATCH[newest(/Name: CXXABI_1\.3\.(\d+)/g, 9)],

@@ -28,7 +28,7 @@ export const command = forPeople({
   options: `
   --int INTERVAL    at most one message per interval, such as 500ms or 2s
   --fields PATHS    only these fields, such as pose.pose.position,header.stamp
-  --depth N         the reader's depth, for bursts
+  --depth N         the reader's depth, on an RMW other than Fast DDS and Cyclone DDS
   --count N         stop after N messages`,
   example: 'echo /odom --int 1s --fields pose.pose.position --count 3',
   words: ['TOPIC'],

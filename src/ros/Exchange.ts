@@ -15,6 +15,8 @@ export const CLIENT_QOS: NativeQos = toNativeQos({
 export const SERVER_DEPTH = 10;
 /** A server that answers nothing for this long is taken to be working on all of them, and gets the next ten. */
 const SILENCE_MS = 500;
+/** But one that was answering in turn a moment ago is held up, as by a busy computer, or a packet that takes 3 s to repair. */
+const HELD_UP_MS = 4000;
 
 export interface ExchangeEnds {
   request: Struct;
@@ -38,6 +40,7 @@ export class Exchange {
   readonly #sentBySequence = new Map<number, Pending>();
   readonly #inWindow = new Set<number>();
   #silence: NodeJS.Timeout | undefined;
+  #answeredInTurnAt = -Infinity;
 
   constructor(ends: ExchangeEnds) {
     this.#ends = ends;
@@ -72,8 +75,10 @@ export class Exchange {
   readonly #takeResponse = (struct: Buffer, toCdr: () => Buffer): boolean => {
     const sequence = this.#ends.take(struct);
     if (sequence === undefined) return false;
+    const [oldest] = this.#inWindow;
+    if (this.#inWindow.size > 1) this.#answeredInTurnAt = sequence === oldest ? performance.now() : -Infinity;
     this.#inWindow.delete(sequence);
-    this.#silence?.refresh();
+    this.#endSilence();
     const pending = this.#sentBySequence.get(sequence);
     try {
       pending?.settle(toCdr());
@@ -84,17 +89,23 @@ export class Exchange {
   };
 
   close(): void {
+    this.#endSilence();
+  }
+
+  #endSilence(): void {
     clearTimeout(this.#silence);
+    this.#silence = undefined;
   }
 
   #sendWhatFits(): void {
     for (const pending of this.#unsent) {
       if (this.#inWindow.size >= this.#ends.window) {
+        const patienceMs = performance.now() - this.#answeredInTurnAt < SILENCE_MS ? HELD_UP_MS : SILENCE_MS;
         this.#silence ??= setTimeout((): void => {
           this.#silence = undefined;
           this.#inWindow.clear();
           this.#sendWhatFits();
-        }, SILENCE_MS);
+        }, patienceMs);
         return;
       }
       this.#unsent.delete(pending);
@@ -106,8 +117,7 @@ export class Exchange {
         pending.settle(toRpcError(error));
       }
     }
-    clearTimeout(this.#silence);
-    this.#silence = undefined;
+    this.#endSilence();
   }
 }
 

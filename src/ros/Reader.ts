@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { MessageType } from '../messages/definitions.js';
 import type { Qos } from '../protocol/params.js';
 import { type Handle, typeParts } from './addon.js';
@@ -16,7 +17,13 @@ export class Reader {
   #intervalMs = 0;
   #overdue: NodeJS.Timeout | undefined;
 
-  constructor(parts: NodeParts, topic: string, type: MessageType, qos: Qos, receiver: Receiver) {
+  constructor(
+    parts: NodeParts,
+    topic: string,
+    readonly type: MessageType,
+    public qos: Qos,
+    receiver: Receiver,
+  ) {
     const { addon, native, intake } = parts;
     parts.guard.checkRead(topic);
     this.#parts = parts;
@@ -34,6 +41,13 @@ export class Reader {
       this.#handle.release();
       throw error;
     }
+  }
+
+  /** Returns whether DDS would be asked the same for this QoS, which it then has. */
+  adopt(qos: Qos): boolean {
+    const isSame = isDeepStrictEqual(toReaderQos(qos, this.#parts.vendor), toReaderQos(this.qos, this.#parts.vendor));
+    if (isSame) this.qos = qos;
+    return isSame;
   }
 
   /** Above 0, each publisher's newest message replaces the one before, and comes at the next `drain` or this late. */

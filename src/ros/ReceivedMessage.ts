@@ -1,43 +1,9 @@
 import { GID_BYTES, gidText } from './gid.js';
 
-/** The numbers of `Record` in native/addon.cpp, which the publisher's id follows. */
-const FIELD = { reader: 0, size: 1, sequenceNumber: 2, sentAt: 3, receivedAt: 4, skipped: 5, dropped: 6, lost: 7 };
+/** `Record` in native/addon.cpp is eight doubles, which the publisher's id follows. */
 const NUMBERS_BYTES = 64;
 export const RECORD_BYTES = NUMBERS_BYTES + GID_BYTES;
-
-/** A cursor over the records that the addon has written. */
-export class Records {
-  readonly #numbers: Float64Array;
-  #start = 0;
-
-  constructor(readonly bytes: Buffer) {
-    this.#numbers = new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8);
-  }
-
-  select(index: number): void {
-    this.#start = index * RECORD_BYTES;
-  }
-
-  number(field: number): number {
-    return this.#numbers[this.#start / 8 + field] ?? 0;
-  }
-
-  get reader(): number {
-    return this.number(FIELD.reader);
-  }
-
-  get size(): number {
-    return this.number(FIELD.size);
-  }
-
-  get lost(): number {
-    return this.number(FIELD.lost);
-  }
-
-  get gid(): string {
-    return gidText(this.bytes, this.#start + NUMBERS_BYTES);
-  }
-}
+export const OFFSET = { reader: 0, size: 8, number: 16, sentAt: 24, created: 32, skipped: 40, dropped: 48, lost: 56 };
 
 /** One message as DDS gave it. Its CDR is borrowed until `keep` is called: the next batch overwrites it. */
 export class ReceivedMessage {
@@ -46,25 +12,27 @@ export class ReceivedMessage {
   /** Whether `order` is the publisher's sequence number, so that a gap is a loss. If not, it is `sentAt`. */
   readonly isNumbered: boolean;
   readonly order: number;
-  /** In epoch ms, by the publisher's clock and by ours. */
+  /** When it was sent, by the publisher's clock, and received, by ours, in epoch ms. */
   readonly sentAt: number;
-  readonly receivedAt: number;
+  readonly created: number;
   /** Of the publisher's messages just before it, how many sampling replaced, and how many found no room. */
   readonly skipped: number;
   readonly dropped: number;
   #isBorrowed = true;
 
   constructor(
-    record: Records,
+    records: Buffer,
+    at: number,
     public cdr: Buffer,
   ) {
-    this.gid = record.gid;
-    this.sentAt = record.number(FIELD.sentAt);
-    this.isNumbered = record.number(FIELD.sequenceNumber) > 0;
-    this.order = record.number(FIELD.sequenceNumber) || this.sentAt;
-    this.receivedAt = Math.floor(record.number(FIELD.receivedAt));
-    this.skipped = record.number(FIELD.skipped);
-    this.dropped = record.number(FIELD.dropped);
+    const number = records.readDoubleLE(at + OFFSET.number);
+    this.gid = gidText(records, at + NUMBERS_BYTES);
+    this.sentAt = records.readDoubleLE(at + OFFSET.sentAt);
+    this.isNumbered = number > 0;
+    this.order = number || this.sentAt;
+    this.created = Math.floor(records.readDoubleLE(at + OFFSET.created));
+    this.skipped = records.readDoubleLE(at + OFFSET.skipped);
+    this.dropped = records.readDoubleLE(at + OFFSET.dropped);
   }
 
   keep(): this {

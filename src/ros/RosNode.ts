@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { isBeforeIron, type RosInstall } from '../environment/findRos.js';
 import { ddsStartRemedy, environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
 import { Converter } from '../messages/Converter.js';
@@ -15,7 +14,6 @@ import type { Server } from './ddsNames.js';
 import { Graph } from './Graph.js';
 import { Intake, type Receiver, type Wake } from './Intake.js';
 import { NodeDirectory } from './NodeDirectory.js';
-import { toReaderQos } from './qos.js';
 import { type Vendor, vendorOfRmw } from '../environment/vendors.js';
 import type { Guard } from './Guard.js';
 import { type NodeParts, rclReason } from './NodeParts.js';
@@ -93,11 +91,6 @@ export class RosNode {
 
   createReader(topic: string, type: MessageType, qos: Qos, receiver: Receiver): Reader {
     return new Reader(this.#parts, topic, type, qos, receiver);
-  }
-
-  /** Whether one reader serves for both. */
-  isSameReader(a: Qos, b: Qos): boolean {
-    return isDeepStrictEqual(toReaderQos(a, this.vendor), toReaderQos(b, this.vendor));
   }
 
   /** Gives the C heap's free pages back to the system. */

@@ -61,10 +61,8 @@ export class Audience {
   startEcho(): void {
     if (!this.#metronome) return;
     let periodMs = ECHO_MS;
-    for (const {
-      query: { intervalMs },
-    } of this.#members)
-      if (intervalMs > 0) periodMs = Math.min(periodMs, Math.max(LEAST_ECHO_MS, intervalMs));
+    for (const { query } of this.#members)
+      if (query.intervalMs > 0) periodMs = Math.min(periodMs, Math.max(LEAST_ECHO_MS, query.intervalMs));
     if (this.#echo?.periodMs === periodMs) return;
     this.#stopEcho();
     this.#echo = { periodMs, stop: this.#metronome.every(periodMs, (): void => this.#sendEchoes()) };

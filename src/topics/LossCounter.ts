@@ -12,10 +12,7 @@ export class LossCounter {
   }
 
   /** `previous` is the number of its publisher's last message, if that is known. Returns how many to report. */
-  before(
-    { isNumbered, order, skipped, dropped }: Pick<ReceivedMessage, 'isNumbered' | 'order' | 'skipped' | 'dropped'>,
-    previous: number | undefined,
-  ): number {
+  before({ isNumbered, order, skipped, dropped }: ReceivedMessage, previous: number | undefined): number {
     if (!isNumbered || previous === undefined) {
       this.#told = 0;
       return dropped;

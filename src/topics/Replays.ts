@@ -1,4 +1,5 @@
-import type { OpenReader, ReaderSet } from './ReaderSet.js';
+import type { Reader } from '../ros/Reader.js';
+import type { ReaderSet } from './ReaderSet.js';
 import type { Sample, Source } from './Source.js';
 import type { TopicListener } from './TopicFeed.js';
 
@@ -19,7 +20,7 @@ const SWEEP_MS = 250;
 export class Replays {
   readonly #readers: ReaderSet;
   readonly #canReplay: (source: Source) => boolean;
-  readonly #replaysByReader = new Map<OpenReader, Replay>();
+  readonly #replaysByReader = new Map<Reader, Replay>();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(readers: ReaderSet, canReplay: (source: Source) => boolean) {
@@ -46,25 +47,25 @@ export class Replays {
   }
 
   /** The reader from which a listener must take a publisher's messages, while it is catching up. */
-  readerFor(listener: TopicListener, source: Source): OpenReader | undefined {
+  readerFor(listener: TopicListener, source: Source): Reader | undefined {
     for (const [reader, { awaited, listeners }] of this.#replaysByReader)
       if (listeners.has(listener) && awaited.has(source)) return reader;
     return undefined;
   }
 
   /** How many its replay has passed over, just before this sample. */
-  gapBefore({ reader, source, message }: Sample): number {
+  gapBefore({ reader, source, order, isNumbered }: Sample): number {
     const last = this.#replaysByReader.get(reader)?.awaited.get(source);
-    return last === undefined || !message.isNumbered ? 0 : message.order - last - 1;
+    return last === undefined || !isNumbered ? 0 : order - last - 1;
   }
 
   /** For after a sample has been delivered. */
-  advance({ reader, source, message }: Sample): void {
+  advance({ reader, source, order }: Sample): void {
     const replay = this.#replaysByReader.get(reader);
     if (!replay) return;
     replay.hasBegun = true;
-    if (message.order === source.lastOrder) replay.awaited.delete(source);
-    else if (replay.awaited.has(source)) replay.awaited.set(source, message.order);
+    if (order === source.lastOrder) replay.awaited.delete(source);
+    else if (replay.awaited.has(source)) replay.awaited.set(source, order);
   }
 
   remove(listener: TopicListener): void {

@@ -1,17 +1,17 @@
 import { MIB } from '../protocol/limits.js';
-import { HANDOVER_MS } from './ReaderSet.js';
+import { HANDOVER_MS, type ReaderSet } from './ReaderSet.js';
 import type { Sample, Source } from './Source.js';
+import type { Sources } from './Sources.js';
 
 const RETRY_MS = 10;
 const NAME_MS = 500;
 const GAP_MS = 3 * HANDOVER_MS;
 const MAX_HELD_BYTES = 16 * MIB;
 
-export interface SequencerHooks {
+export interface SequencerParts {
+  sources: Sources;
+  readers: ReaderSet;
   readGraph(): void;
-  isIdentified(source: Source): boolean;
-  /** Whether another reader may still bring what is missing before this sample. */
-  mayFillGap(sample: Sample): boolean;
   deliver(sample: Sample): void;
 }
 
@@ -27,11 +27,11 @@ interface Held {
  */
 export class Sequencer {
   readonly #heldBySource = new Map<Source, Held>();
-  readonly #hooks: SequencerHooks;
+  readonly #parts: SequencerParts;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(hooks: SequencerHooks) {
-    this.#hooks = hooks;
+  constructor(parts: SequencerParts) {
+    this.#parts = parts;
   }
 
   get isHolding(): boolean {
@@ -39,19 +39,16 @@ export class Sequencer {
   }
 
   pass(sample: Sample): void {
-    const { source, message } = sample;
+    const { source, order } = sample;
+    source.ordersByReader.set(sample.reader, order);
     if (!this.#heldBySource.has(source) && !this.#mustWait(sample, 0)) {
-      this.#hooks.deliver(sample);
+      this.#parts.deliver(sample);
       return;
     }
     const held = this.#heldBySource.get(source) ?? { since: performance.now(), bytes: 0, samples: [] };
     this.#heldBySource.set(source, held);
-    held.bytes += message.keep().cdr.length;
-    held.samples.splice(
-      held.samples.findLastIndex((each): boolean => each.message.order <= message.order) + 1,
-      0,
-      sample,
-    );
+    held.bytes += sample.keep().cdr.length;
+    held.samples.splice(held.samples.findLastIndex((each): boolean => each.order <= order) + 1, 0, sample);
     this.#release(source, held);
     this.#timer ??= setTimeout(this.#retry, 0);
   }
@@ -63,17 +60,17 @@ export class Sequencer {
   }
 
   #mustWait(sample: Sample, waitedMs: number): boolean {
-    const { source, message } = sample;
+    const { source } = sample;
     // The name of a publisher that is in the graph is on its way, even if that takes a repair.
     const patienceMs = source.endpoint && source.node === undefined ? HANDOVER_MS : NAME_MS;
-    if (source.lastOrder === undefined) return !this.#hooks.isIdentified(source) && waitedMs < patienceMs;
-    const hasGap = message.isNumbered && message.order - message.skipped > source.lastOrder + 1;
-    return hasGap && waitedMs < GAP_MS && this.#hooks.mayFillGap(sample);
+    if (source.lastOrder === undefined) return !this.#parts.sources.identify(source) && waitedMs < patienceMs;
+    const hasGap = sample.isNumbered && sample.order - sample.skipped > source.lastOrder + 1;
+    return hasGap && waitedMs < GAP_MS && this.#parts.readers.mayFillGap(sample);
   }
 
   readonly #retry = (): void => {
     if ([...this.#heldBySource.keys()].some(({ lastOrder }): boolean => lastOrder === undefined))
-      this.#hooks.readGraph();
+      this.#parts.readGraph();
     for (const [source, held] of this.#heldBySource) this.#release(source, held);
     this.#timer = this.isHolding ? setTimeout(this.#retry, RETRY_MS) : undefined;
   };
@@ -84,7 +81,7 @@ export class Sequencer {
       if (this.#mustWait(next, isFull ? Infinity : performance.now() - held.since)) return;
       held.samples.shift();
       held.bytes -= next.cdr.length;
-      this.#hooks.deliver(next);
+      this.#parts.deliver(next);
     }
     this.#heldBySource.delete(source);
   }

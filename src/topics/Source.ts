@@ -1,29 +1,10 @@
 import type { MessageType } from '../messages/definitions.js';
 import type { Endpoint } from '../ros/Graph.js';
+import type { Reader } from '../ros/Reader.js';
 import type { ReceivedMessage } from '../ros/ReceivedMessage.js';
-import type { OpenReader } from './ReaderSet.js';
 
 /** One message, not yet decoded. */
-export class Sample {
-  readonly type: MessageType;
-
-  constructor(
-    readonly message: ReceivedMessage,
-    readonly source: Source,
-    readonly reader: OpenReader,
-  ) {
-    this.type = reader.type;
-  }
-
-  /** The time of receipt, in epoch ms. */
-  get created(): number {
-    return this.message.receivedAt;
-  }
-
-  get cdr(): Buffer {
-    return this.message.cdr;
-  }
-}
+export type Sample = ReceivedMessage & { readonly source: Source; readonly reader: Reader; readonly type: MessageType };
 
 /** One publisher of a topic, as far as its messages and the graph tell. */
 export class Source {
@@ -40,6 +21,8 @@ export class Source {
   /** Where its last message stands among all of the topic's, and among its own. */
   lastHeard = 0;
   lastOrder: number | undefined;
+  /** The last of its messages that each reader has brought. */
+  readonly ordersByReader = new WeakMap<Reader, number>();
 
   constructor(
     readonly gid: string,

@@ -48,10 +48,10 @@ export class Sources {
    * Whether all that came before a publisher's first message was sent while the topic was being read. It was not,
    * if its node announced the publisher longer ago than that. A replayed message does not tell the publisher's time.
    */
-  isNew({ source, message }: Sample): boolean {
+  isNew({ source, created, sentAt }: Sample): boolean {
     const announced = this.#directory?.find(source.gid);
     if (source.isOld === true || !announced) return source.isOld !== true;
-    const age = (source.isLatching ? message.receivedAt : message.sentAt) - announced.announcedAt;
+    const age = (source.isLatching ? created : sentAt) - announced.announcedAt;
     return age <= performance.now() - this.#startedAt;
   }
 

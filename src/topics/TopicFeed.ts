@@ -13,7 +13,7 @@ import { isNonEmpty, readableType } from './readableType.js';
 import { ReaderSet } from './ReaderSet.js';
 import { Replays } from './Replays.js';
 import { Sequencer } from './Sequencer.js';
-import { Sample, type Source } from './Source.js';
+import type { Sample, Source } from './Source.js';
 import { Sources } from './Sources.js';
 
 export interface TopicListener {
@@ -57,19 +57,18 @@ export class TopicFeed {
     this.#log = log;
     this.#sources = new Sources(ros.graph.directory);
     this.#readers = new ReaderSet(ros, topic, {
-      onMessage: (message, reader): void => {
-        const source = this.#sources.of(message.gid);
-        reader.ordersBySource.set(source, message.order);
-        this.#sequencer.pass(new Sample(message, source, reader));
-      },
+      onMessage: (message, reader): void =>
+        this.#sequencer.pass(
+          Object.assign(message, { source: this.#sources.of(message.gid), reader, type: reader.type }),
+        ),
       onLost: (count): void => this.#reportLost(this.#losses.tell(count)),
       isAwaited: (): boolean => this.#sequencer.isHolding,
     });
     this.#replays = new Replays(this.#readers, (source): boolean => this.#canReplay(source));
     this.#sequencer = new Sequencer({
       readGraph: (): void => this.update(),
-      isIdentified: (source): boolean => this.#sources.identify(source),
-      mayFillGap: (sample): boolean => this.#readers.mayFillGap(sample),
+      sources: this.#sources,
+      readers: this.#readers,
       deliver: (sample): void => this.#deliver(sample),
     });
     this.#lossWarning = new RareWarning(log);
@@ -103,7 +102,7 @@ export class TopicFeed {
       listener,
     );
     for (const sample of this.latched()) if (!this.#canReplay(sample.source)) this.#offer(listener, sample);
-    this.#sampleIfAllDo();
+    this.#readers.sampleEvery(this.#leastIntervalMs());
   }
 
   remove(listener: TopicListener): boolean {
@@ -114,7 +113,7 @@ export class TopicFeed {
   update(): void {
     this.#readers.drain();
     this.#renegotiate();
-    this.#sampleIfAllDo();
+    this.#readers.sampleEvery(this.#leastIntervalMs());
   }
 
   /** Delivers each publisher's newest message, which waits in the addon while every listener samples. */
@@ -204,17 +203,12 @@ export class TopicFeed {
     return source.isLatching && isReliable && isLive && !source.isMisfit;
   }
 
-  #sampleIfAllDo(): void {
-    this.#readers.sampleEvery(this.#leastIntervalMs());
-  }
-
   #leastIntervalMs(): number {
     return Math.min(...[...this.listeners].map(({ intervalMs = 0 }): number => intervalMs));
   }
 
   #deliver(sample: Sample): void {
-    const { source, message, reader } = sample;
-    const { order } = message;
+    const { source, reader, order } = sample;
     const { lastOrder } = source;
     source.node ??= '';
     if (source.isMisfit) {
@@ -223,15 +217,13 @@ export class TopicFeed {
       return;
     }
     // Time stamps can step back, so they tell a repeat only while two readers may deliver it.
-    const mayRepeat = message.isNumbered || this.#readers.isOverlapping;
+    const mayRepeat = sample.isNumbered || this.#readers.isOverlapping;
     const isRepeat = order === lastOrder || (mayRepeat && lastOrder !== undefined && order < lastOrder);
     if (!isRepeat) {
-      this.#reportLost(
-        this.#losses.before(message, lastOrder ?? (this.#sources.isNew(sample) ? 0 : undefined)),
-        source,
-      );
+      const previous = lastOrder ?? (this.#sources.isNew(sample) ? 0 : undefined);
+      this.#reportLost(this.#losses.before(sample, previous), source);
       source.lastOrder = order;
-      source.lastHeard = this.counts.received += 1 + message.skipped;
+      source.lastHeard = this.counts.received += 1 + sample.skipped;
     }
     if (source.isLatching && order === source.lastOrder && this.#sources.present.has(source)) this.#latch(sample);
     for (const listener of this.listeners) {
@@ -245,11 +237,10 @@ export class TopicFeed {
   }
 
   #latch(sample: Sample): void {
-    const { source, message } = sample;
-    if (source.latched?.message.order === message.order) return;
-    message.keep();
-    source.latched = sample;
-    const ageMs = Math.max(0, message.receivedAt - message.sentAt);
+    const { source } = sample;
+    if (source.latched?.order === sample.order) return;
+    source.latched = sample.keep();
+    const ageMs = Math.max(0, sample.created - sample.sentAt);
     source.expiresAt = performance.now() + 1000 * (source.endpoint?.lifespan ?? Infinity) - ageMs;
     for (const listener of this.listeners) listener.onLatched?.();
   }
@@ -268,7 +259,7 @@ export class TopicFeed {
 
   #offer(listener: TopicListener, sample: Sample): void {
     try {
-      if (!listener.borrows) sample.message.keep();
+      if (!listener.borrows) sample.keep();
       listener.onSample(sample);
     } catch (error) {
       this.countInvalid(error);

@@ -55,10 +55,10 @@ export class TopicSubscription implements TopicListener, Member {
   }
 
   onSample(sample: Sample): void {
-    const { source, message } = sample;
+    const { source, order } = sample;
     // What a dead process has left waiting must not follow the value of its successor.
     if (source.isLatching && !this.#lastOrdersBySource.has(source)) this.#sampler.flush();
-    if (source.isLatching) this.#lastOrdersBySource.set(source, message.order);
+    if (source.isLatching) this.#lastOrdersBySource.set(source, order);
     this.#offer({ sample, isEcho: false });
   }
 
@@ -72,8 +72,8 @@ export class TopicSubscription implements TopicListener, Member {
   }
 
   echo(sample: Sample): void {
-    const { source, message } = sample;
-    if (this.#lastOrdersBySource.get(source) === message.order && !this.#sampler.isWaiting(source))
+    const { source, order } = sample;
+    if (this.#lastOrdersBySource.get(source) === order && !this.#sampler.isWaiting(source))
       this.#offer({ sample, isEcho: true });
   }
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { range, until } from '../support/until.ts';
 import { test } from '../support/world.ts';
@@ -68,6 +69,17 @@ test('10,000 calls use one client', async ({ world }) => {
     expect(replies.map(({ result, error }) => result?.payload.gain ?? error)).toEqual(range(200, first));
   }
   expect(await agent.request('status')).toMatchObject({ callsInFlight: 0, clients: 1 });
+});
+
+test('a burst does not overflow a server that is held up in the middle of it', async ({ world }) => {
+  const [peer, agent] = await serving(world, '/echo', 'bridge_test_msgs/SetGain');
+  const calls = range(1000).map((gain) => agent.call('/echo', { gain }, { timeout: 30_000 }));
+  await calls[20];
+  peer.process.kill('SIGSTOP');
+  await sleep(1500);
+  peer.process.kill('SIGCONT');
+  const replies = await Promise.all(calls);
+  expect(replies.map(({ result, error }) => result?.payload.gain ?? error.message)).toEqual(range(1000));
 });
 
 test('a burst does not overflow a server that works on one request at a time', async ({ world }) => {

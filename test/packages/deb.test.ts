@@ -152,7 +152,9 @@ test('the default package has both addons, and fits its Ubuntu', async ({ world 
 test('a binary that is too new for the distro is refused', async () => {
   const forJazzy = prebuiltAddon(await fetchRclnodejs(), 'jazzy', 'x64');
   expect(() => checkFitsUbuntu([forJazzy], 'jazzy')).not.toThrow();
-  expect(() => checkFitsUbuntu([forJazzy], 'humble')).toThrow(/needs glibc 2\.38 .* Build the package on Ubuntu 22\.04/);
+  expect(() => checkFitsUbuntu([forJazzy], 'humble')).toThrow(
+    /needs glibc 2\.38 .* Build the package on Ubuntu 22\.04/,
+  );
 });
 
 test('a distro with no prebuilt addon says where to build it', async () => {

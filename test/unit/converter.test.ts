@@ -3,7 +3,6 @@ import { MessageReader } from '@foxglove/rosmsg2-serialization';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { CdrError } from '../../src/messages/CdrReader.ts';
-import { Converter } from '../../src/messages/Converter.ts';
 import { INTEGER_RANGES, isBytes } from '../../src/messages/definitions.ts';
 import { FieldPathError } from '../../src/messages/fieldPaths.ts';
 import { RpcError } from '../../src/protocol/errors.ts';

@@ -47,7 +47,11 @@ describe('the sampler', () => {
 
   it('sends the newest of each part, in the order in which they came', () => {
     const sent = [];
-    const sampler = new Sampler(100, (item) => sent.push(`${item}@${performance.now()}`), () => undefined);
+    const sampler = new Sampler(
+      100,
+      (item) => sent.push(`${item}@${performance.now()}`),
+      () => undefined,
+    );
     for (const item of ['a1', 'b1', 'a2', 'b2', 'a3', 'c1']) sampler.offer('tf', item, [item[0]]);
     vi.advanceTimersByTime(100);
     sampler.offer('tf', 'a4', ['a']);

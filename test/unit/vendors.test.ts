@@ -55,11 +55,18 @@ describe('advice', () => {
   ])('fits the distro and the DDS, case %#', (install, vendor, environment, range, expected) => {
     const setUp = { install, vendor, environment };
     expect(discoveryRange(setUp)).toBe(range);
-    expect(examineDds(setUp).map(({ severity, problem, remedy }) => `${severity} ${problem} ${remedy}`).join('\n')).toMatch(expected);
+    expect(
+      examineDds(setUp)
+        .map(({ severity, problem, remedy }) => `${severity} ${problem} ${remedy}`)
+        .join('\n'),
+    ).toMatch(expected);
   });
 
   it('names the settings of the DDS that is in use, and no others', () => {
-    const advice = (vendor, environment) => [ddsStartRemedy(vendor, environment), lonelinessRemedy({ vendor, environment })];
+    const advice = (vendor, environment) => [
+      ddsStartRemedy(vendor, environment),
+      lonelinessRemedy({ vendor, environment }),
+    ];
     for (const text of [...advice(CYCLONE, {}), ...advice(CYCLONE, { CYCLONEDDS_URI: 'a.xml' })]) {
       expect(text).toContain('CYCLONEDDS_URI');
       expect(text).not.toMatch(/fast/i);
@@ -91,7 +98,9 @@ describe('a robot on the other DDS', () => {
     [CYCLONE, '\x01\x0f', 'Fast DDS', 'rmw_fastrtps_cpp'],
   ])('is named, with the setting, case %#', (own, start, name, rmw) => {
     const node = view(own, gidOf(start));
-    expect(() => checkServerVendor(node, server)).toThrow(new RegExp(`/dock runs on ${name}.*RMW_IMPLEMENTATION to ${rmw}`));
+    expect(() => checkServerVendor(node, server)).toThrow(
+      new RegExp(`/dock runs on ${name}.*RMW_IMPLEMENTATION to ${rmw}`),
+    );
     expect(findOtherVendors(node)).toMatchObject([{ rmw, nodes: ['base'], remedy: expect.stringContaining(rmw) }]);
   });
 
@@ -106,8 +115,16 @@ describe('a robot on the other DDS', () => {
 });
 
 it.each([
-  ['rq/a/armRequest', 'std_srvs::srv::dds_::SetBool_Request_', { name: '/a/arm', type: 'std_srvs/srv/SetBool', isAction: false }],
-  ['rq/go/_action/send_goalRequest', 'nav::action::dds_::Go_SendGoal_Request_', { name: '/go', type: 'nav/action/Go', isAction: true }],
+  [
+    'rq/a/armRequest',
+    'std_srvs::srv::dds_::SetBool_Request_',
+    { name: '/a/arm', type: 'std_srvs/srv/SetBool', isAction: false },
+  ],
+  [
+    'rq/go/_action/send_goalRequest',
+    'nav::action::dds_::Go_SendGoal_Request_',
+    { name: '/go', type: 'nav/action/Go', isAction: true },
+  ],
   ['rq/go/_action/get_resultRequest', 'nav::action::dds_::Go_GetResult_Request_', undefined],
   ['rr/armReply', 'std_srvs::srv::dds_::SetBool_Response_', undefined],
   ['rq/armRequest', 'Plain', undefined],
@@ -136,7 +153,8 @@ describe.each([16, 24])('the directory of nodes, with ids of %i bytes', (gidByte
 
   function announcement(writersByName) {
     let text = '\0\x01\0\0' + participant.padEnd(gidBytes, '\0');
-    const count = (number) => (text = text.padEnd(4 * Math.ceil(text.length / 4), '\0') + String.fromCharCode(number, 0, 0, 0));
+    const count = (number) =>
+      (text = text.padEnd(4 * Math.ceil(text.length / 4), '\0') + String.fromCharCode(number, 0, 0, 0));
     count(Object.keys(writersByName).length);
     for (const [name, writer] of Object.entries(writersByName)) {
       for (const part of ['/front', name]) text = `${count(part.length + 1)}${part}\0`;
