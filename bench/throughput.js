@@ -4,8 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { cpuMicros, memoryMb, nowMs, quantile, startScript, useNextDomain } from './rig.js';
 import { SUBJECTS } from './subjects.js';
 
-/** Long enough for V8 to have optimised each subject, as it has in a process that runs for months. */
-const WARM_UP_SECONDS = 10;
+/** Long enough for V8 to have optimised each subject, as it has in a process that runs for months. It counts calls. */
+const warmUpSeconds = ({ hz, topics }) => Math.min(60, Math.max(10, 3000 / hz / topics.length));
 const LEAD_IN_SECONDS = 1;
 const PIXELS = randomBytes(1_000_000).toString('base64');
 
@@ -52,15 +52,15 @@ async function burst(load, traffic, subject, seconds) {
 }
 
 /** A subject with its own copy of the traffic, in its own domain, so that all stay warm and take turns. */
-async function startWarm(load, name) {
+async function startSubject(load, name) {
   useNextDomain();
   const args = load.direction === 'up' ? ['publish', load.kind, load.topics.length, load.hz] : ['listen', load.kind];
   const traffic = await startScript('traffic.py', ...args);
   const subject = await SUBJECTS[name](load);
   // Discovery can take a whole announcement period.
   await sleep(4000);
-  await burst(load, traffic, subject, WARM_UP_SECONDS);
   return {
+    warmUp: () => burst(load, traffic, subject, warmUpSeconds(load)),
     async measure(seconds) {
       await burst(load, traffic, subject, LEAD_IN_SECONDS);
       const { sent, latencies, cpu } = await burst(load, traffic, subject, seconds);
@@ -77,7 +77,8 @@ async function startWarm(load, name) {
 
 export async function measureLoad(load, { repeats, seconds }) {
   const [started, runs] = [{}, {}];
-  for (const name of load.subjects) [started[name], runs[name]] = [await startWarm(load, name), []];
+  for (const name of load.subjects) [started[name], runs[name]] = [await startSubject(load, name), []];
+  await Promise.all(Object.values(started).map(({ warmUp }) => warmUp()));
   for (let repeat = 0; repeat < repeats; repeat++)
     for (const name of load.subjects) runs[name].push(await started[name].measure(seconds));
   for (const { stop } of Object.values(started)) await stop();

@@ -7,12 +7,11 @@ namespace {
 
 // With no table and no branch, the compiler turns the loop into vector instructions.
 inline uint8_t character_of(uint8_t sextet) {
-  uint8_t offset = 'A';
-  offset = sextet >= 26 ? 'a' - 26 : offset;
-  offset = sextet >= 52 ? static_cast<uint8_t>('0' - 52) : offset;
-  offset = sextet == 62 ? static_cast<uint8_t>('+' - 62) : offset;
-  offset = sextet == 63 ? static_cast<uint8_t>('/' - 63) : offset;
-  return sextet + offset;
+  const auto from = [sextet](int8_t least, uint8_t step) -> uint8_t {
+    return step & static_cast<uint8_t>(-static_cast<int>(static_cast<int8_t>(sextet) >= least));
+  };
+  return sextet + 'A' + from(26, 'a' - 'Z' - 1) - from(52, 'z' + 1 - '0') - from(62, '9' + 1 - '+') +
+         from(63, '/' - '+' - 1);
 }
 
 // Every arm64 processor has such instructions. An x86-64 one is asked which it has.

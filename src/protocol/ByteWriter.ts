@@ -13,6 +13,7 @@ export class ByteWriter {
   static onShrunk: (() => void) | undefined;
   length = 0;
   #bytes = Buffer.allocUnsafeSlow(FIRST_BYTES);
+  #words: DataView | undefined;
   #longestView = 0;
   #review: NodeJS.Timeout | undefined;
 
@@ -20,6 +21,11 @@ export class ByteWriter {
   view(start = 0): Buffer {
     this.#longestView = Math.max(this.#longestView, this.length);
     return this.#bytes.subarray(start, this.length);
+  }
+
+  /** The buffer that `reserve` last returned, for writing several bytes at once. */
+  get words(): DataView {
+    return (this.#words ??= new DataView(this.#bytes.buffer));
   }
 
   /** Makes room for `count` more bytes, and returns the buffer that has it. */
@@ -30,6 +36,7 @@ export class ByteWriter {
       );
       this.#bytes.copy(grown, 0, 0, this.length);
       this.#bytes = grown;
+      this.#words = undefined;
       if (grown.length > LARGE_BYTES)
         this.#review ??= setTimeout((): void => this.#shrinkIfOversized(), REVIEW_MS).unref();
     }
@@ -42,6 +49,7 @@ export class ByteWriter {
       // Large contents that nobody has viewed for so long are done with. Small ones may be waiting for more.
       const kept = this.#bytes.subarray(0, this.length < quarter ? this.length : 0);
       this.#bytes = Buffer.allocUnsafeSlow(Math.max(FIRST_BYTES, kept.length));
+      this.#words = undefined;
       kept.copy(this.#bytes);
       ByteWriter.onShrunk?.();
     }
