@@ -4,12 +4,14 @@ import { shortestFloat32 } from './shortestFloat32.js';
 
 const [COMMA, MINUS, POINT, ZERO] = [0x2c, 0x2d, 0x2e, 0x30];
 const POWERS_OF_TEN = Float64Array.from({ length: 14 }, (_item, power): number => Number(`1e${power}`));
-const HALF_GAPS = Float64Array.from({ length: 256 }, (_item, exponent): number => 2 ** (exponent - 127 - 24));
+const SMALL_POWERS_OF_TEN = Int32Array.from(POWERS_OF_TEN.subarray(0, 9));
+/** The magnitudes from 0.0001 to a million, which are printed here, by their bits. */
+const [LEAST_BITS, MILLION_BITS] = [0x38d1_b718, 0x4974_2400];
 /** With its comma, and what a word may write beyond it. */
 const LONGEST_TEXT = 24;
 const RESERVED_AT_ONCE = 1024;
 /** The text of each number from 0000 to 9999, as one little-endian word. */
-const FOUR_DIGITS = new Uint32Array(10_000);
+const FOUR_DIGITS = new Int32Array(10_000);
 for (let number = 0; number < FOUR_DIGITS.length; number++)
   for (let rest = number, place = 0; place < 4; place++, rest = Math.floor(rest / 10))
     FOUR_DIGITS[number] = ((FOUR_DIGITS[number] ?? 0) << 8) | (ZERO + (rest % 10));
@@ -36,54 +38,69 @@ export function printFloat32s(
       words = out.words;
     }
     if (index > 0) bytes[at++] = COMMA;
-    const value = view.getFloat32(start + 4 * index, littleEndian);
-    const magnitude = Math.abs(value);
-    if (!(magnitude >= 1e-4 && magnitude < 1e6) && !Object.is(value, 0)) {
-      const text = floatJson(shortestFloat32(value));
+    const bits = view.getInt32(start + 4 * index, littleEndian);
+    // The magnitude is the mantissa over 2 to this power.
+    const shift = 150 - ((bits >>> 23) & 0xff);
+    if (bits === 0) {
+      bytes[at++] = ZERO;
+      continue;
+    }
+    if (!((bits & 0x7fff_ffff) >= LEAST_BITS && (bits & 0x7fff_ffff) < MILLION_BITS)) {
+      const text = floatJson(shortestFloat32(view.getFloat32(start + 4 * index, littleEndian)));
       for (let letter = 0; letter < text.length; letter++) bytes[at++] = text.charCodeAt(letter);
       continue;
     }
-    if (value < 0) bytes[at++] = MINUS;
-
-    // The shortest decimal has the same whole part, since the next whole number is itself a float32.
-    const whole = magnitude | 0;
-    if (whole > 9999) {
-      const high = (whole / 10_000) | 0;
-      words.setUint32(at, (FOUR_DIGITS[high] ?? 0) >>> (high > 9 ? 16 : 24), true);
-      at += high > 9 ? 2 : 1;
-    }
-    const lowWidth = 1 + ((9 - whole) >>> 31) + ((99 - whole) >>> 31) + ((999 - whole) >>> 31);
-    words.setUint32(at, (FOUR_DIGITS[whole % 10_000] ?? 0) >>> (32 - 8 * lowWidth), true);
-    at += lowWidth;
-    if (whole === magnitude) continue;
+    if (bits < 0) bytes[at++] = MINUS;
+    const mantissa = (bits & 0x7f_ffff) | 0x80_0000;
 
     // Six digits are always told apart by a float32, so any shorter answer shows as six digits that end in zeros.
-    const least =
-      whole > 0
-        ? 6 - lowWidth - ((9999 - whole) >>> 31) - ((99_999 - whole) >>> 31)
-        : 6 + +(magnitude < 0.1) + +(magnitude < 0.01) + +(magnitude < 0.001);
-    // A 24-bit mantissa times a power of ten up to 10^12 is exact in a double, and nine digits always fit.
-    const six = magnitude * (POWERS_OF_TEN[least] ?? NaN);
-    const seven = 10 * six;
-    const eight = 100 * six;
-    // A decimal reads back if it misses by less than half the gap to the next float32. None this short is halfway.
-    const exponent = (view.getUint32(start + 4 * index, littleEndian) >>> 23) & 0xff;
-    const reach = (HALF_GAPS[exponent] ?? NaN) * (POWERS_OF_TEN[least] ?? NaN);
-    const needsSeven = Math.floor(reach - Math.abs(six - Math.floor(six + 0.5))) >>> 31;
-    const needsEight = Math.floor(10 * reach - Math.abs(seven - Math.floor(seven + 0.5))) >>> 31;
-    const needsNine = Math.floor(100 * reach - Math.abs(eight - Math.floor(eight + 0.5))) >>> 31;
-    const decimals = least + needsSeven + needsEight + needsNine;
-    const scale = POWERS_OF_TEN[decimals] ?? NaN;
-    const twelveDecimals =
-      (Math.floor(magnitude * scale + 0.5) - whole * scale) * (POWERS_OF_TEN[12 - decimals] ?? NaN);
-    const first = ((twelveDecimals + 0.5) * 1e-8) | 0;
-    const others = (twelveDecimals - first * 1e8) | 0;
-    const second = (others / 10_000) | 0;
-    bytes[at] = POINT;
-    words.setUint32(at + 1, FOUR_DIGITS[first] ?? 0, true);
-    words.setUint32(at + 5, FOUR_DIGITS[second] ?? 0, true);
-    words.setUint32(at + 9, FOUR_DIGITS[others - second * 10_000] ?? 0, true);
-    at += decimals + 1;
+    if (shift > 23) {
+      const magnitude = Math.abs(view.getFloat32(start + 4 * index, littleEndian));
+      let decimals = 6 + +(magnitude < 0.1) + +(magnitude < 0.01) + +(magnitude < 0.001);
+      // A 24-bit mantissa times a power of ten up to 10^12 is exact in a double, and nine digits always fit.
+      let scale = POWERS_OF_TEN[decimals] ?? NaN;
+      while (Math.fround(Math.floor(magnitude * scale + 0.5) / scale) !== magnitude)
+        scale = POWERS_OF_TEN[++decimals] ?? NaN;
+      bytes[at++] = ZERO;
+      bytes[at] = POINT;
+      for (let place = at + decimals, rest = (magnitude * scale + 0.5) | 0; place > at; place--) {
+        const next = (rest / 10) | 0;
+        bytes[place] = ZERO + rest - next * 10;
+        rest = next;
+      }
+      at += decimals + 1;
+    } else {
+      // The shortest decimal has the same whole part, since the next whole number is itself a float32.
+      let whole = mantissa >> shift;
+      let width = 1 + ((9 - whole) >>> 31) + ((99 - whole) >>> 31) + ((999 - whole) >>> 31);
+      const lowWidth = width;
+      if (whole > 9999) {
+        const high = (whole / 10_000) | 0;
+        width += high > 9 ? 2 : 1;
+        words.setInt32(at, (FOUR_DIGITS[high] ?? 0) >> (64 - 8 * width), true);
+        whole -= high * 10_000;
+      }
+      at += width;
+      words.setInt32(at - lowWidth, (FOUR_DIGITS[whole] ?? 0) >> (32 - 8 * lowWidth), true);
+      // In 32-bit fixed point, where a product wraps round to its distance from the nearest whole number.
+      const fraction = mantissa << (32 - shift);
+      if (fraction === 0) continue;
+      // One more digit is needed for as long as the decimal misses by half the gap to the next float32.
+      const gap = SMALL_POWERS_OF_TEN[6 - width] ?? 0;
+      const decimals =
+        6 -
+        width +
+        ((gap - 1 - Math.abs(Math.imul(fraction, gap) >> (31 - shift))) >>> 31) +
+        ((10 * gap - 1 - Math.abs(Math.imul(fraction, 10 * gap) >> (31 - shift))) >>> 31) +
+        ((100 * gap - 1 - Math.abs(Math.imul(fraction, 100 * gap) >> (31 - shift))) >>> 31);
+      const digits = ((fraction >>> 0) * 2 ** -32 * (POWERS_OF_TEN[decimals] ?? NaN) + 0.5) | 0;
+      const eightDigits = Math.imul(digits, SMALL_POWERS_OF_TEN[8 - decimals] ?? 0);
+      const first = (eightDigits / 10_000) | 0;
+      bytes[at] = POINT;
+      words.setInt32(at + 1, FOUR_DIGITS[first] ?? 0, true);
+      words.setInt32(at + 5, FOUR_DIGITS[eightDigits - first * 10_000] ?? 0, true);
+      at += decimals + 1;
+    }
     while (bytes[at - 1] === ZERO) at--;
   }
   out.length = at;
