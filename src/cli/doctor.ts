@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { discoveryRange, examineDds } from '../doctor/examineDds.js';
 import { examinePath, startFaults } from '../doctor/examineEnvironment.js';
 import { examineGraph } from '../doctor/examineGraph.js';
@@ -5,6 +6,7 @@ import { examineSharedMemory } from '../doctor/examineSharedMemory.js';
 import { faultFromError, type Finding } from '../doctor/Finding.js';
 import { findRos, NO_ROS } from '../environment/findRos.js';
 import { expectedVendor } from '../environment/rosEnvironment.js';
+import { CYCLONE, FAST_DDS_ANNOUNCEMENT_MS } from '../environment/vendors.js';
 import { messageOf } from '../protocol/errors.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import { printable, report } from './print.js';
@@ -45,6 +47,8 @@ async function diagnose(settings: PluginSettings): Promise<Diagnosis> {
     );
     if (blocking.length > 0) return found;
     await withPlugin(settings, async (plugin): Promise<void> => {
+      // Fast DDS does not answer a newcomer on Cyclone DDS, so a robot on it shows only at its next announcement.
+      if (setUp.vendor === CYCLONE) await sleep(FAST_DDS_ANNOUNCEMENT_MS);
       const { nodes, findings } = await examineGraph(plugin, setUp);
       Object.assign(found, { rmw: plugin.info.rmw, nodes });
       found.findings.push(...findings);

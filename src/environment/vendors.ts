@@ -12,6 +12,8 @@ export interface Vendor {
 export const FAST_DDS: Vendor = { name: 'Fast DDS', rmw: 'rmw_fastrtps_cpp', gidStart: '\x01\x0f', nativeId: 1 };
 export const CYCLONE: Vendor = { name: 'Cyclone DDS', rmw: 'rmw_cyclonedds_cpp', gidStart: '\x01\x10', nativeId: 2 };
 const VENDORS = [FAST_DDS, CYCLONE];
+/** Fast DDS announces itself every three seconds. */
+export const FAST_DDS_ANNOUNCEMENT_MS = 3600;
 
 export function vendorOfRmw(rmw: string): Vendor | undefined {
   return VENDORS.find((vendor): boolean => vendor.rmw === rmw.replace('_dynamic', ''));

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { FAST_DDS_ANNOUNCEMENT_MS } from '../environment/vendors.js';
 import { participantOf } from './gid.js';
 import type { Graph } from './Graph.js';
 
@@ -11,8 +12,6 @@ const LEAST_MS = 650;
 const REPAIR_MS = 1400;
 const LEAST_ALONE_MS = 1000;
 const EXTRA_MS = 2500;
-/** Fast DDS announces itself every three seconds. */
-const ANNOUNCEMENT_MS = 3600;
 /** By the RTPS standard, each domain has its own block of UDP ports. */
 const FIRST_PORT = 7400;
 const PORTS_PER_DOMAIN = 250;
@@ -64,7 +63,7 @@ export async function awaitDiscovery(
   onStep?: () => void,
 ): Promise<void> {
   const started = performance.now();
-  const leastAloneMs = hasNeighbour ? ANNOUNCEMENT_MS + EXTRA_MS : LEAST_ALONE_MS;
+  const leastAloneMs = hasNeighbour ? FAST_DDS_ANNOUNCEMENT_MS + EXTRA_MS : LEAST_ALONE_MS;
   let [changed, lastAlone, lastDrops] = [started, started, drops];
   for (let [version, seen] = [graph.version(), survey(graph)]; ;) {
     await sleep(STEP_MS, undefined, { signal });

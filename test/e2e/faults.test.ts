@@ -1,4 +1,4 @@
-import { readdirSync, renameSync, rmSync } from 'node:fs';
+import { renameSync, rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { LATCHED } from '../support/Peer.ts';
 import { range, until } from '../support/until.ts';
@@ -118,11 +118,10 @@ test('a log that nobody reads does not hold up the plugin', async ({ world }) =>
 });
 
 test('timers ignore jumps of the wall clock', async ({ world }) => {
-  const triplet = readdirSync('/usr/lib').find((name) => name.endsWith('-linux-gnu'));
   const offset = world.file('offset', '+0');
   const jump = (to) => renameSync(world.file('next', to), offset);
   const faked = {
-    LD_PRELOAD: `/usr/lib/${triplet}/faketime/libfaketimeMT.so.1`,
+    LD_PRELOAD: '/usr/$LIB/faketime/libfaketimeMT.so.1',
     FAKETIME_TIMESTAMP_FILE: offset,
     FAKETIME_NO_CACHE: '1',
     FAKETIME_DONT_FAKE_MONOTONIC: '1',
@@ -138,12 +137,13 @@ test('timers ignore jumps of the wall clock', async ({ world }) => {
   const topic = await agent.subscribe('/n?int=100ms');
   await topic.take();
   await agent.publish('/cmd_vel', 'geometry_msgs/Twist', { linear: { x: 1 } }, { deadman: 600_000 });
-  for (const [to, sign] of [
-    ['+2h', 1],
-    ['-2h', -1],
-  ]) {
-    jump(to);
-    await until(() => topic.fresh().filter(({ created }) => sign * (created - Date.now()) > 3_600_000).length >= 5);
+  // Forward, then back, but never behind the kernel's clock: libfaketime does not shift the deadlines of mutexes.
+  for (const hours of [4, 2]) {
+    jump(`+${hours}h`);
+    await until(
+      () =>
+        topic.fresh().filter(({ created }) => Math.round((created - Date.now()) / 3_600_000) === hours).length >= 20,
+    );
     expect((await agent.request('status')).publishers).toMatchObject([{ published: 1 }]);
   }
 });

@@ -8,9 +8,7 @@ import { catalog, converter, packages } from '../support/types.ts';
 
 const installed = packages.names().flatMap((name) => {
   const share = packages.shareFolder(name);
-  const files = readdirSync(share, { recursive: true }).filter((file) =>
-    /^(msg|srv|action)\/\w+\.(msg|srv|action)$/.test(file),
-  );
+  const files = readdirSync(share, { recursive: true }).filter((file) => /^(msg|srv|action)\/\w+\.\1$/.test(file));
   return files.map((file) => ({ name, path: join(share, file), type: `${name}/${file.split('.')[0]}` }));
 });
 
