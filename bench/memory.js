@@ -38,7 +38,7 @@ export const MEMORY = {
   'memory-sampled': () => around('300 messages of 1 MB with int=1s', reading('?int=1s', 300, 1, 30)),
   'memory-calls': () =>
     around('300 calls with 1 MB each way', async (plugin) => {
-      const payload = { map: { data: Buffer.alloc(1e6, 1).toString('base64') } };
+      const payload = { map: { data: Array(1e6).fill(1) } };
       for (let call = 0; call < 300; call++) {
         await plugin.request('call', { uri: plugin.uri('/set_map'), payload });
         await plugin.request('call', { uri: plugin.uri('/get_map') });

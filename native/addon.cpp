@@ -27,11 +27,12 @@ std::string text_in(const Napi::Value& value) { return value.As<Napi::String>().
 
 // There is one node in a process, and so one of these. It is never destroyed, for the same reason as ros::call().
 struct Intake {
-  Intake(void* node, Dds dds, size_t max_bytes, std::function<void()> wake)
-      : node(node), dds(dds), queue(max_bytes, std::move(wake)) {}
+  Intake(void* node, Dds dds, int lost_event, size_t max_bytes, std::function<void()> wake)
+      : node(node), dds(dds), lost_event(lost_event), queue(max_bytes, std::move(wake)) {}
 
   void* node;
   Dds dds;
+  int lost_event;
   MessageQueue queue;
   std::map<uint32_t, Reader> readers;
   ros::Subscription* announcements = nullptr;
@@ -49,8 +50,8 @@ std::function<void()> caller_of(const Napi::Value& function) {
 void hold_receivers(Arguments arguments) { fast_dds::hold_receivers(arguments[0].As<Napi::Boolean>()); }
 
 void start(Arguments arguments) {
-  intake = new Intake(pointer_in(arguments[0]), static_cast<Dds>(number_in(arguments[1])), number_in(arguments[2]),
-                      caller_of(arguments[3]));
+  intake = new Intake(pointer_in(arguments[0]), static_cast<Dds>(number_in(arguments[1])),
+                      static_cast<int>(number_in(arguments[2])), number_in(arguments[3]), caller_of(arguments[4]));
 }
 
 void watch_graph(Arguments arguments) {
@@ -65,7 +66,7 @@ void stop(Arguments /*arguments*/) {
 }
 
 void attach(uint32_t id, ros::Subscription& subscription) {
-  intake->readers.try_emplace(id, id, subscription, intake->dds, intake->queue);
+  intake->readers.try_emplace(id, id, subscription, intake->dds, intake->lost_event, intake->queue);
 }
 
 void open_reader(Arguments arguments) {

@@ -14,7 +14,7 @@ double epoch_ms() {
 
 }  // namespace
 
-Reader::Reader(uint32_t id, ros::Subscription& subscription, Dds dds, MessageQueue& queue)
+Reader::Reader(uint32_t id, ros::Subscription& subscription, Dds dds, int lost_event, MessageQueue& queue)
     : id_(id), subscription_(subscription), dds_(dds), queue_(queue) {
   if (dds == Dds::kCyclone) mender_.emplace(subscription);
   // The RMW may call back from within this, holding a lock. That takes nothing, since the count starts at 1.
@@ -22,7 +22,7 @@ Reader::Reader(uint32_t id, ros::Subscription& subscription, Dds dds, MessageQue
     ros_.reset_error();
     throw std::runtime_error("this RMW cannot tell when a message arrives");
   }
-  has_lost_event_ = ros_.init_event(&lost_event_, &subscription, ros::kMessageLostEvent) == ros::kOk &&
+  has_lost_event_ = ros_.init_event(&lost_event_, &subscription, lost_event) == ros::kOk &&
                     ros_.set_event_callback(&lost_event_, on_lost, this) == ros::kOk;
   if (!has_lost_event_) ros_.reset_error();
   take_all();

@@ -13,7 +13,7 @@ enum class Dds : uint8_t { kOther, kFastDds, kCyclone };
 // Moves a subscription's messages to the queue as they arrive. It must be destroyed before the subscription is.
 class Reader {
  public:
-  Reader(uint32_t id, ros::Subscription& subscription, Dds dds, MessageQueue& queue);
+  Reader(uint32_t id, ros::Subscription& subscription, Dds dds, int lost_event, MessageQueue& queue);
   ~Reader();
   Reader(const Reader&) = delete;
   Reader& operator=(const Reader&) = delete;

@@ -11,7 +11,6 @@
 namespace ros {
 
 constexpr int kOk = 0;
-constexpr int kMessageLostEvent = 3;
 
 // Humble's has 24 bytes, of which DDS uses these.
 using Gid = std::array<uint8_t, 16>;

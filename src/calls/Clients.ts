@@ -3,7 +3,7 @@ import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { LIMITS } from '../protocol/limits.js';
 import { shortTypeName } from '../protocol/rosNames.js';
 import { suggest } from '../protocol/suggest.js';
-import type { ActionClient } from '../ros/ActionClient.js';
+import { ActionClient } from '../ros/ActionClient.js';
 import type { Server } from '../ros/ddsNames.js';
 import { checkServerVendor } from '../ros/otherVendors.js';
 import type { RosNode } from '../ros/RosNode.js';
@@ -15,6 +15,8 @@ interface Entry {
   /** Shared by the calls that wait for it, so they go out in the order they came. */
   ready: Promise<Client> | undefined;
   client: Client | undefined;
+  /** The version of the graph in which its servers were last seen to be on our DDS. */
+  checkedIn: number;
   users: number;
   /** The users that have been given the client. */
   running: number;
@@ -56,6 +58,9 @@ export class Clients {
       let { client } = entry;
       if (entry.ready || !client?.isAvailable())
         client = await (entry.ready ??= this.#connect(name, entry).finally((): void => void (entry.ready = undefined)));
+      const version = this.#ros.graph.version();
+      if (entry.checkedIn !== version) checkServerVendor(this.#ros, { name, isAction: client instanceof ActionClient });
+      entry.checkedIn = version;
       entry.running++;
       return await work(client).finally((): void => void (entry.running -= 1));
     } finally {
@@ -83,7 +88,7 @@ export class Clients {
         );
       this.#remove(...idle);
     }
-    const entry = { ready: undefined, client: undefined, users: 0, running: 0, expiry: undefined };
+    const entry = { ready: undefined, client: undefined, checkedIn: -1, users: 0, running: 0, expiry: undefined };
     this.#entriesByName.set(name, entry);
     return entry;
   }
@@ -91,6 +96,8 @@ export class Clients {
   #remove(name: string, entry: Entry): void {
     clearTimeout(entry.expiry);
     entry.client?.close();
+    // Its writer may have held many requests for a server that had stopped reading.
+    if (entry.client && !this.#isClosed) this.#ros.trimHeap();
     entry.client = undefined;
     this.#entriesByName.delete(name);
   }

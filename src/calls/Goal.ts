@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import type { Converter } from '../messages/Converter.js';
 import { withStamp } from '../messages/encodeMessage.js';
 import { ErrorCode, RpcError } from '../protocol/errors.js';
@@ -15,12 +14,15 @@ export interface GoalOutcome {
 /** From action_msgs/GoalStatus. */
 const STATUS_BY_CODE: Record<number, GoalStatus | undefined> = { 4: 'succeeded', 5: 'canceled', 6: 'aborted' };
 
+const RESULT_TICK_MS = 250;
+
 /** One goal, from sending it to its result. It outlives its call if need be, to make sure that it is cancelled. */
 export class Goal {
   isAnswered = false;
   /** Whether the server has answered a request to cancel. */
   isCancelAnswered = false;
-  readonly #id = randomBytes(GOAL_ID_BYTES);
+  // The global is loaded when it is first used. Importing node:crypto would cost every plugin a megabyte.
+  readonly #id = crypto.getRandomValues(Buffer.alloc(GOAL_ID_BYTES));
   readonly #client: ActionClient;
   readonly #converter: Converter;
   readonly #request: Buffer;
@@ -46,9 +48,12 @@ export class Goal {
 
   async run(onFeedback: (payload: RawJson) => void): Promise<GoalOutcome> {
     const { messages, type, name } = this.#client;
-    const stopFeedback = this.#client.onFeedback(this.#id, (cdr): void =>
-      onFeedback(this.#converter.toRawJson(messages.feedback, cdr, 'last field')),
-    );
+    let hasEnded = false;
+    let asking: NodeJS.Timeout | undefined;
+    const stopFollowing = this.#client.follow(this.#id, {
+      onFeedback: (cdr): void => onFeedback(this.#converter.toRawJson(messages.feedback, cdr, 'last field')),
+      onEnded: (): void => void (hasEnded = true),
+    });
     try {
       const answer = await this.#client.request('goal', this.#request, 'agent', this.#ended.signal);
       this.isAnswered = true;
@@ -58,7 +63,15 @@ export class Goal {
           payload: this.#converter.toRawJson(type.result, this.#converter.toCdr(type.result, {})),
           status: 'rejected',
         };
-      const asked = this.#ask('result', { goal_id: this.#uuid() });
+      const asked = new Promise<Buffer>((resolve, reject): void => {
+        const ask = (): void => void this.#ask('result', { goal_id: this.#uuid() }).then(resolve, reject);
+        // A server forgets a request when ten more wait. The pauses double, in case a large result is on its way.
+        let ticksSinceEnd = 0;
+        asking = setInterval((): void => {
+          if (hasEnded && ++ticksSinceEnd > 1 && Number.isInteger(Math.log2(ticksSinceEnd))) ask();
+        }, RESULT_TICK_MS);
+        ask();
+      });
       if (this.#isCancelWanted) this.cancel();
       const result = await asked;
       const status = STATUS_BY_CODE[Number(this.#converter.toValues(messages.result.response, result).status)];
@@ -68,7 +81,8 @@ export class Goal {
         );
       return { payload: this.#converter.toRawJson(messages.result.response, result, 'last field'), status };
     } finally {
-      stopFeedback();
+      stopFollowing();
+      clearInterval(asking);
       this.end(new RpcError(ErrorCode.cancelled, 'The goal has ended.'));
     }
   }

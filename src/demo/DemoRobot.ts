@@ -24,6 +24,8 @@ export function demoSettings(settings: PluginSettings, install: RosInstall): Plu
     FASTDDS_ENVIRONMENT_FILE: '',
     // Or Fast DDS would read a profile that lies in the working folder.
     SKIP_DEFAULT_XML_FILE: '1',
+    // Without the robot's profile, this would leave Fast DDS with buffers that cannot grow.
+    RMW_FASTRTPS_USE_QOS_FROM_XML: '0',
     ...Object.fromEntries(profiles.map((name): [string, string] => [name, NO_PROFILES])),
     // Distros before Iron know only this one.
     ...(isBeforeIron(install) && { ROS_LOCALHOST_ONLY: '1' }),

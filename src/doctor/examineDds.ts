@@ -23,6 +23,8 @@ function examineRange(setUp: DdsSetUp): Finding[] {
   const { install, environment } = setUp;
   const [range, asked] = [discoveryRange(setUp), environment.ROS_AUTOMATIC_DISCOVERY_RANGE];
   if (range === 'OFF') return [fault('Discovery is off.', 'Set ROS_AUTOMATIC_DISCOVERY_RANGE to LOCALHOST or SUBNET.')];
+  if (range.startsWith('SERVER') && environment.ROS_LOCALHOST_ONLY === '1')
+    return [note('ROS_LOCALHOST_ONLY is 1.', 'If the discovery server or the robot is on another computer, unset it.')];
   if (range === 'LOCALHOST') {
     const widen = isBeforeIron(install) ? '' : 'set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET, and ';
     return [

@@ -6,8 +6,9 @@ export async function examineGraph(
   plugin: PluginClient,
   setUp: DdsSetUp,
 ): Promise<{ nodes: string[]; findings: Finding[] }> {
-  const [{ topics }, { nodes, mismatches, otherVendors = [] }] = await Promise.all([
+  const [{ topics }, { services }, { nodes, mismatches, otherVendors = [] }] = await Promise.all([
     plugin.request('topics/list'),
+    plugin.request('services/list'),
     plugin.request('graph/check'),
   ]);
   const findings = [
@@ -19,6 +20,8 @@ export async function examineGraph(
       fault(`${reader} cannot hear ${publisher} on ${topic}: ${problem}.`, remedy),
     ),
   ];
-  if (nodes.length === 0) findings.push(fault('No other node is visible.', lonelinessRemedy(setUp)));
+  // A plain DDS program has topics or services, and no node.
+  if (nodes.length + topics.length + services.length === 0)
+    findings.push(fault('No other node is visible.', lonelinessRemedy(setUp)));
   return { nodes, findings };
 }

@@ -52,9 +52,14 @@ export function expectedVendor(
 }
 
 /** For when DDS refuses to start. rcl's own error does not say why; the vendor prints that to the log. */
-export function ddsStartRemedy(vendor: Vendor | undefined, { CYCLONEDDS_URI: uri }: NodeJS.ProcessEnv): string {
+export function ddsStartRemedy(vendor: Vendor | undefined, environment: NodeJS.ProcessEnv): string {
+  const { CYCLONEDDS_URI: uri, ROS_LOCALHOST_ONLY: localhostOnly } = environment;
+  const twice =
+    localhostOnly === '1'
+      ? ' If it names the loopback interface, unset ROS_LOCALHOST_ONLY, which selects that a second time.'
+      : '';
   if (vendor === CYCLONE && uri)
-    return `Correct CYCLONEDDS_URI, which is ${quote(uri)}: its files must exist and be valid, and a network interface that it names must be up.`;
+    return `Correct CYCLONEDDS_URI, which is ${quote(uri)}: its files must exist and be valid, and a network interface that it names must be up.${twice}`;
   if (vendor === CYCLONE)
     return 'Check that a network interface is up. If many nodes run on this host, raise MaxAutoParticipantIndex in CYCLONEDDS_URI.';
   return `Check the DDS settings in envVariables${vendor ? `, such as ${PROFILE_VARIABLES.join(', ')} and ROS_STATIC_PEERS` : ''}.`;

@@ -1,4 +1,4 @@
-import { CDR_HEADER_BYTES } from '../messages/CdrReader.js';
+import { CDR_HEADER_BYTES, CdrReader } from '../messages/CdrReader.js';
 import type { MessageType } from '../messages/definitions.js';
 import type { ActionType } from '../messages/TypeCatalog.js';
 import { type Addon, type Handle, typeParts } from './addon.js';
@@ -8,6 +8,14 @@ import { createHandle, type NodeParts } from './NodeParts.js';
 import { Struct } from './Struct.js';
 
 export const GOAL_ID_BYTES = 16;
+
+/** From action_msgs/GoalStatus. The other ends have higher codes. */
+const SUCCEEDED = 4;
+
+export interface GoalListener {
+  onFeedback(cdr: Buffer): void;
+  onEnded(): void;
+}
 
 /** The three services of an action. */
 export type ActionService = 'goal' | 'result' | 'cancel';
@@ -20,7 +28,7 @@ export class ActionClient {
   readonly #exchanges: Record<ActionService, Exchange>;
   readonly #feedback: Struct;
   readonly #status: Struct;
-  readonly #listenersByGoal = new Map<string, (cdr: Buffer) => void>();
+  readonly #listenersByGoal = new Map<string, GoalListener>();
 
   constructor(
     parts: NodeParts,
@@ -79,9 +87,10 @@ export class ActionClient {
   }
 
   /** Returns the function that ends it. */
-  onFeedback(goalId: Buffer, listener: (cdr: Buffer) => void): () => void {
+  follow(goalId: Buffer, listener: GoalListener): () => void {
     const key = goalId.toString('hex');
-    if (this.#parts.guard.mayRead(`${this.name}/_action/feedback`)) this.#listenersByGoal.set(key, listener);
+    const mayRead = this.#parts.guard.mayRead(`${this.name}/_action/feedback`);
+    this.#listenersByGoal.set(key, mayRead ? listener : { ...listener, onFeedback: (): void => undefined });
     return (): void => void this.#listenersByGoal.delete(key);
   }
 
@@ -92,14 +101,24 @@ export class ActionClient {
   }
 
   #takeAll(): void {
-    const { addon } = this.#parts;
     for (const exchange of Object.values(this.#exchanges)) exchange.takeResponses();
     // A result is acted on only after this, so feedback that came before it is passed on before it.
     while (this.#feedback.use(this.#takeFeedback));
-    // The result tells the status too, but an untaken message would keep the wait set awake.
-    while (this.#status.use((struct): unknown => addon.actionTakeStatus(this.#handle, struct)));
+    while (this.#status.use(this.#takeStatus));
     resumePromises();
   }
+
+  readonly #takeStatus = (struct: Buffer, toCdr: () => Buffer): boolean => {
+    if (!this.#parts.addon.actionTakeStatus(this.#handle, struct)) return false;
+    if (this.#listenersByGoal.size === 0) return true;
+    const reader = new CdrReader().open(toCdr());
+    for (let left = reader.count(); left > 0; left--) {
+      const id = reader.bytes.toString('hex', reader.advance(1, GOAL_ID_BYTES), reader.position);
+      reader.advance(4, 2); // the stamp
+      if (reader.uint8() >= SUCCEEDED) this.#listenersByGoal.get(id)?.onEnded();
+    }
+    return true;
+  };
 
   readonly #takeFeedback = (struct: Buffer, toCdr: () => Buffer): boolean => {
     if (!this.#parts.addon.actionTakeFeedback(this.#handle, struct)) return false;
@@ -115,6 +134,6 @@ export class ActionClient {
       // It breaks its own type's bounds; that costs this feedback and not the goal.
       return;
     }
-    this.#listenersByGoal.get(cdr.toString('hex', CDR_HEADER_BYTES, CDR_HEADER_BYTES + GOAL_ID_BYTES))?.(cdr);
+    this.#listenersByGoal.get(cdr.toString('hex', CDR_HEADER_BYTES, CDR_HEADER_BYTES + GOAL_ID_BYTES))?.onFeedback(cdr);
   }
 }

@@ -15,7 +15,7 @@ export const CLIENT_QOS: NativeQos = toNativeQos({
 export const SERVER_DEPTH = 10;
 /** A server that answers nothing for this long is taken to be working on all of them, and gets the next ten. */
 const SILENCE_MS = 500;
-/** But one that was answering in turn a moment ago is held up, as by a busy computer, or a packet that takes 3 s to repair. */
+/** But one that was answering a queue in turn a moment ago is held up, as by a busy computer, or a packet that takes 3 s to repair. */
 const HELD_UP_MS = 4000;
 
 export interface ExchangeEnds {
@@ -40,7 +40,7 @@ export class Exchange {
   readonly #sentBySequence = new Map<number, Pending>();
   readonly #inWindow = new Set<number>();
   #silence: NodeJS.Timeout | undefined;
-  #answeredInTurnAt = -Infinity;
+  #inTurn = { answers: 0, lastAt: 0 };
 
   constructor(ends: ExchangeEnds) {
     this.#ends = ends;
@@ -75,8 +75,9 @@ export class Exchange {
   readonly #takeResponse = (struct: Buffer, toCdr: () => Buffer): boolean => {
     const sequence = this.#ends.take(struct);
     if (sequence === undefined) return false;
-    const [oldest] = this.#inWindow;
-    if (this.#inWindow.size > 1) this.#answeredInTurnAt = sequence === oldest ? performance.now() : -Infinity;
+    const [oldest] = this.#sentBySequence.keys();
+    if (sequence !== oldest) this.#inTurn.answers = 0;
+    else if (this.#unsent.size > 0) this.#inTurn = { answers: this.#inTurn.answers + 1, lastAt: performance.now() };
     this.#inWindow.delete(sequence);
     this.#endSilence();
     const pending = this.#sentBySequence.get(sequence);
@@ -100,7 +101,8 @@ export class Exchange {
   #sendWhatFits(): void {
     for (const pending of this.#unsent) {
       if (this.#inWindow.size >= this.#ends.window) {
-        const patienceMs = performance.now() - this.#answeredInTurnAt < SILENCE_MS ? HELD_UP_MS : SILENCE_MS;
+        const { answers, lastAt } = this.#inTurn;
+        const patienceMs = answers >= SERVER_DEPTH && performance.now() - lastAt < SILENCE_MS ? HELD_UP_MS : SILENCE_MS;
         this.#silence ??= setTimeout((): void => {
           this.#silence = undefined;
           this.#inWindow.clear();

@@ -2,6 +2,7 @@ import { ByteWriter } from '../protocol/ByteWriter.js';
 import { LIMITS } from '../protocol/limits.js';
 import type { Handle } from './addon.js';
 import type { NativeAddon } from './native.js';
+import { messageLostEvent } from './qos.js';
 import { OFFSET, RECORD_BYTES, ReceivedMessage } from './ReceivedMessage.js';
 import type { Vendor } from '../environment/vendors.js';
 
@@ -35,10 +36,10 @@ export class Intake {
   #hasLeftOver = false;
   #review = { at: 0, messages: 0 };
 
-  constructor(native: NativeAddon, node: Handle, vendor: Vendor | undefined, wake: Wake) {
+  constructor(native: NativeAddon, node: Handle, distro: string, vendor: Vendor | undefined, wake: Wake) {
     this.#native = native;
     this.#wake = wake;
-    native.start(node, vendor?.nativeId ?? 0, LIMITS.intakeBytes, this.#turn);
+    native.start(node, vendor?.nativeId ?? 0, messageLostEvent(distro), LIMITS.intakeBytes, this.#turn);
   }
 
   /** Returns the id of the reader, which `open` is to give to the addon. */

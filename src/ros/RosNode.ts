@@ -70,7 +70,7 @@ export class RosNode {
       native.holdReceivers(false);
     }
     this.fullName = absoluteName(name, namespace);
-    const intake = new Intake(native, node, vendor, wake);
+    const intake = new Intake(native, node, install.distro, vendor, wake);
     const directory = vendor && new NodeDirectory(isBeforeIron(install) ? 24 : 16);
     if (directory)
       intake.add({ onMessage: (message): void => directory.add(message.keep().cdr, message.sentAt) }, (id): void =>

@@ -54,10 +54,11 @@ export class WaitSet {
     this.#synchronise();
   }
 
+  /** Leaves the waiting thread with nothing of ROS, for the process to exit. rclnodejs's own stop can deadlock. */
   stop(): void {
     this.#waitersByHandle.clear();
+    this.#shadow._guards = [];
     this.#synchronise();
-    this.#shadow.stop();
   }
 
   #fillLists(): void {

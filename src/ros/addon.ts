@@ -55,7 +55,6 @@ export interface ShadowNode extends Record<WaitKind | UnusedWaitKind, { _handle:
   execute(ready: Handle[]): void;
   start(context: Handle, timeoutMs: number): void;
   syncHandles(): void;
-  stop(): void;
 }
 
 /** A package, `msg`, `srv` or `action`, and a name. */

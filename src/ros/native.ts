@@ -6,7 +6,7 @@ export interface NativeAddon {
   /** While the node is being created, Fast DDS would discard what it receives. */
   holdReceivers(isHeld: boolean): void;
   /** `wake` is called once after each `sleep`, when something has come. */
-  start(node: Handle, dds: number, maxBytes: number, wake: () => void): void;
+  start(node: Handle, dds: number, lostEvent: number, maxBytes: number, wake: () => void): void;
   /** Closes every reader. It must come before the node is released. */
   stop(): void;
 

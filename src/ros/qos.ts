@@ -14,6 +14,11 @@ const DURABILITY = { transient_local: 1, volatile: 2 };
 /** For what arrives in the moment between a reader's creation and its first take. */
 const BEST_EFFORT_DEPTH = 16;
 
+/** RMW_EVENT_MESSAGE_LOST. Kilted put another value before it. */
+export function messageLostEvent(distro: string): number {
+  return ['humble', 'iron', 'jazzy'].includes(distro) ? 3 : 4;
+}
+
 export function toNativeQos({ reliability, durability, depth }: Qos): NativeQos {
   return {
     history: KEEP_LAST,

@@ -45,8 +45,7 @@ export class ReaderSet {
     this.main = this.open(type, qos);
     if (!previous) return;
     const retirement = setTimeout((): void => {
-      if (this.#handlers.isAwaited() && this.#readers.has(previous)) retirement.refresh();
-      else this.close(previous);
+      if (!this.retire(previous)) retirement.refresh();
     }, HANDOVER_MS).unref();
   }
 
@@ -82,10 +81,15 @@ export class ReaderSet {
     for (const reader of this.#readers) reader.drain();
   }
 
-  close(reader: Reader): void {
-    if (this.#readers.has(reader)) reader.drain();
-    if (this.#readers.delete(reader)) reader.close();
+  /** Returns false, and leaves it open, while messages wait for what it may still bring. */
+  retire(reader: Reader): boolean {
+    if (!this.#readers.has(reader)) return true;
+    reader.drain();
+    if (this.#handlers.isAwaited()) return false;
+    this.#readers.delete(reader);
+    reader.close();
     this.sampleEvery(this.#intervalMs);
+    return true;
   }
 
   closeAll(): void {

@@ -3,15 +3,12 @@ import type { ReaderSet } from './ReaderSet.js';
 import type { Sample, Source } from './Source.js';
 import type { TopicListener } from './TopicFeed.js';
 
-interface Replay {
-  /** The publishers whose replay has yet to reach their last message, with how far it has come. */
-  awaited: Map<Source, number | undefined>;
-  /** They take those publishers' messages from this reader alone. */
-  listeners: Set<TopicListener>;
-  hasBegun: boolean;
-}
+/** A publisher whose replay has yet to reach its last message. Its listeners take its messages from that reader alone. */
+type Awaited = Map<Source, { listeners: Set<TopicListener>; askedAt: number; lastOrder?: number }>;
 
 const SWEEP_MS = 250;
+/** Longer than a lease, so a publisher that is still in the graph by then is alive, and has never published. */
+const ANSWER_MS = 25_000;
 
 /**
  * Readers that are opened to make latching publishers send their history again. Only a publisher knows how much it
@@ -19,74 +16,80 @@ const SWEEP_MS = 250;
  */
 export class Replays {
   readonly #readers: ReaderSet;
-  readonly #canReplay: (source: Source) => boolean;
-  readonly #replaysByReader = new Map<Reader, Replay>();
+  readonly #awaitedByReader = new Map<Reader, Awaited>();
+  /** Of the reader that has brought nothing yet, and so can serve anyone. */
+  #unbegun: Awaited | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(readers: ReaderSet, canReplay: (source: Source) => boolean) {
+  constructor(readers: ReaderSet) {
     this.#readers = readers;
-    this.#canReplay = canReplay;
   }
 
-  request(sources: Source[], listener?: TopicListener): void {
+  request(source: Source, listener?: TopicListener): void {
     const { main } = this.#readers;
-    const replays = [...this.#replaysByReader.values()];
-    const isComing = (source: Source): boolean => replays.some(({ awaited }): boolean => awaited.has(source));
-    if (!main || sources.length === 0 || (!listener && sources.every(isComing))) return;
-    let replay = replays.find(({ hasBegun }): boolean => !hasBegun);
-    if (!replay) {
-      // The new one does the work of any that has no listener.
-      if (!listener) for (const { awaited, listeners } of replays) if (listeners.size === 0) awaited.clear();
-      replay = { awaited: new Map(), listeners: new Set(), hasBegun: false };
+    if (!main || this.readerFor(source, listener)) return;
+    if (!this.#unbegun) {
       const qos = { reliability: 'reliable', durability: 'transient_local', depth: main.qos.depth } as const;
-      this.#replaysByReader.set(this.#readers.open(main.type, qos), replay);
+      const reader = this.#readers.open(main.type, qos);
+      this.#unbegun = new Map();
+      // It takes over what no listener waits for, or a killed publisher would keep one reader after another open.
+      for (const awaited of this.#awaitedByReader.values())
+        for (const [each, entry] of awaited)
+          if (entry.listeners.size === 0 && awaited.delete(each)) this.#unbegun.set(each, entry);
+      this.#awaitedByReader.set(reader, this.#unbegun);
     }
-    for (const source of sources) replay.awaited.set(source, undefined);
-    if (listener) replay.listeners.add(listener);
+    const listeners = this.#unbegun.get(source)?.listeners ?? new Set();
+    this.#unbegun.set(source, {
+      listeners: listener ? listeners.add(listener) : listeners,
+      askedAt: performance.now(),
+    });
     this.#timer ??= setInterval((): void => this.#sweep(), SWEEP_MS);
   }
 
-  /** The reader from which a listener must take a publisher's messages, while it is catching up. */
-  readerFor(listener: TopicListener, source: Source): Reader | undefined {
-    for (const [reader, { awaited, listeners }] of this.#replaysByReader)
-      if (listeners.has(listener) && awaited.has(source)) return reader;
+  /** The reader that replays a publisher's messages, for this listener or for anyone. */
+  readerFor(source: Source, listener?: TopicListener): Reader | undefined {
+    for (const [reader, awaited] of this.#awaitedByReader)
+      if (listener ? awaited.get(source)?.listeners.has(listener) : awaited.has(source)) return reader;
     return undefined;
   }
 
   /** How many its replay has passed over, just before this sample. */
-  gapBefore({ reader, source, order, isNumbered }: Sample): number {
-    const last = this.#replaysByReader.get(reader)?.awaited.get(source);
-    return last === undefined || !isNumbered ? 0 : order - last - 1;
+  gapBefore({ reader, source, order, isNumbered, dropped }: Sample): number {
+    const last = this.#awaitedByReader.get(reader)?.get(source)?.lastOrder;
+    return last === undefined || !isNumbered ? dropped : order - last - 1;
   }
 
   /** For after a sample has been delivered. */
   advance({ reader, source, order }: Sample): void {
-    const replay = this.#replaysByReader.get(reader);
-    if (!replay) return;
-    replay.hasBegun = true;
-    if (order === source.lastOrder) replay.awaited.delete(source);
-    else if (replay.awaited.has(source)) replay.awaited.set(source, order);
+    const awaited = this.#awaitedByReader.get(reader);
+    const entry = awaited?.get(source);
+    if (awaited === this.#unbegun) this.#unbegun = undefined;
+    if (order === source.lastOrder) awaited?.delete(source);
+    else if (entry) entry.lastOrder = order;
   }
 
   remove(listener: TopicListener): void {
-    for (const { listeners, awaited } of this.#replaysByReader.values())
-      if (listeners.delete(listener) && listeners.size === 0) awaited.clear();
+    for (const awaited of this.#awaitedByReader.values())
+      for (const { listeners } of awaited.values()) listeners.delete(listener);
   }
 
   /** For when the readers are closed. */
   clear(): void {
     clearInterval(this.#timer);
-    this.#timer = undefined;
-    this.#replaysByReader.clear();
+    this.#timer = this.#unbegun = undefined;
+    this.#awaitedByReader.clear();
   }
 
   #sweep(): void {
-    for (const [reader, { awaited }] of this.#replaysByReader) {
-      for (const source of awaited.keys()) if (!this.#canReplay(source)) awaited.delete(source);
-      if (awaited.size > 0) continue;
-      this.#replaysByReader.delete(reader);
-      this.#readers.close(reader);
+    for (const [reader, awaited] of this.#awaitedByReader) {
+      for (const [source, { askedAt }] of awaited) {
+        source.isEmpty = source.lastOrder === undefined && performance.now() - askedAt > ANSWER_MS;
+        if (!source.canReplay) awaited.delete(source);
+      }
+      if (awaited.size > 0 || !this.#readers.retire(reader)) continue;
+      this.#awaitedByReader.delete(reader);
+      if (awaited === this.#unbegun) this.#unbegun = undefined;
     }
-    if (this.#replaysByReader.size === 0) this.clear();
+    if (this.#awaitedByReader.size === 0) this.clear();
   }
 }

@@ -7,6 +7,7 @@ interface Slot<Item> {
 }
 
 const WHOLE = [''];
+const MOMENT_MS = 50;
 
 /**
  * Lets through at most one item per interval for each key: the first at once, then the newest. None is left behind.
@@ -16,14 +17,16 @@ export class Sampler<Key, Item> {
   readonly #intervalMs: number;
   readonly #emit: (item: Item) => void;
   readonly #catchUp: () => void;
+  readonly #isReady: ((key: Key) => boolean) | undefined;
   /** Only keys within an interval of their last item, so departed publishers leave nothing here. */
   readonly #slotsByKey = new Map<Key, Slot<Item>>();
 
-  /** `catchUp` is called as an interval ends, and may offer newer items. */
-  constructor(intervalMs: number, emit: (item: Item) => void, catchUp: () => void) {
+  /** `catchUp` is called as an interval ends, and may offer newer items. They wait on while their key is not ready. */
+  constructor(intervalMs: number, emit: (item: Item) => void, catchUp: () => void, isReady?: (key: Key) => boolean) {
     this.#intervalMs = intervalMs;
     this.#emit = emit;
     this.#catchUp = catchUp;
+    this.#isReady = isReady;
   }
 
   offer(key: Key, item: Item, parts = WHOLE): void {
@@ -39,13 +42,21 @@ export class Sampler<Key, Item> {
     this.#emit(item);
   }
 
+  /** Offers a key's first item, which newer ones may follow at once. It waits a moment for them. */
+  offerSoon(key: Key, item: Item, parts = WHOLE): void {
+    if (this.#intervalMs > 0 && !this.#slotsByKey.has(key))
+      this.#start(key, new Set(parts), Math.min(MOMENT_MS, this.#intervalMs));
+    this.offer(key, item, parts);
+  }
+
   isWaiting(key: Key): boolean {
     return Boolean(this.#slotsByKey.get(key)?.waiting.size);
   }
 
-  /** Lets through now whatever waits. */
-  flush(): void {
-    for (const [key, slot] of [...this.#slotsByKey]) if (slot.waiting.size > 0) this.#sendWaiting(key, slot);
+  /** Lets through now whatever waits for these keys. */
+  flush(isDue: (key: Key) => boolean): void {
+    for (const [key, slot] of [...this.#slotsByKey])
+      if (slot.waiting.size > 0 && isDue(key)) this.#sendWaiting(key, slot);
   }
 
   close(): void {
@@ -53,9 +64,9 @@ export class Sampler<Key, Item> {
     this.#slotsByKey.clear();
   }
 
-  #start(key: Key, sentParts = new Set<string>()): Slot<Item> {
-    const timer = setTimeout((): void => this.#open(key), this.#intervalMs);
-    const slot = { opensAt: performance.now() + this.#intervalMs, timer, sentParts, waiting: new Map<string, Item>() };
+  #start(key: Key, sentParts = new Set<string>(), waitMs = this.#intervalMs): Slot<Item> {
+    const timer = setTimeout((): void => this.#open(key), waitMs);
+    const slot = { opensAt: performance.now() + waitMs, timer, sentParts, waiting: new Map<string, Item>() };
     this.#slotsByKey.set(key, slot);
     return slot;
   }
@@ -70,7 +81,7 @@ export class Sampler<Key, Item> {
     const slot = this.#slotsByKey.get(key);
     if (!slot) return;
     // Node's timers count from the start of the loop's turn, so they can fire a little early.
-    const early = slot.opensAt - performance.now();
+    const early = this.#isReady?.(key) === false ? MOMENT_MS : slot.opensAt - performance.now();
     if (early > 0) {
       slot.timer = setTimeout((): void => this.#open(key), Math.ceil(early));
       return;

@@ -12,6 +12,13 @@ export class Source {
   node: string | undefined;
   /** As the graph last showed it. */
   endpoint: Endpoint | undefined;
+  isPresent = false;
+  /** Another process has begun to publish, and this one has not been heard since. It may have been killed. */
+  isDoubted = false;
+  /** It was asked for a replay, and has nothing to send. */
+  isEmpty = false;
+  /** The listeners that need no replay from it. */
+  readonly served = new WeakSet<object>();
   /** Its type has the right name and another definition. DDS delivers its messages all the same. */
   isMisfit = false;
   /** The last message of a latching publisher, while that is known to be alive. */
@@ -32,5 +39,15 @@ export class Source {
 
   get isLatching(): boolean {
     return this.endpoint?.durability === 'transient_local';
+  }
+
+  get isExpired(): boolean {
+    return this.expiresAt <= performance.now();
+  }
+
+  /** Whether a new reader would be sent its history, if it is alive. */
+  get canReplay(): boolean {
+    const isReliable = this.endpoint?.reliability === 'reliable';
+    return this.isLatching && isReliable && this.isPresent && !this.isExpired && !this.isMisfit && !this.isEmpty;
   }
 }

@@ -29,10 +29,11 @@ export class Sources {
     const before = this.present;
     this.present = new Set(publishers.map((endpoint): Source => this.#refresh(endpoint, before, isDiscovering)));
     this.#hasSeenGraph = true;
-    for (const source of before) if (!this.present.has(source)) source.latched = undefined;
+    for (const source of before)
+      if (!this.present.has(source)) [source.isPresent, source.isEmpty, source.latched] = [false, false, undefined];
     for (const source of this.#sourcesByGid.values()) {
       if (this.#sourcesByGid.size <= this.present.size + MAX_ABSENT) break;
-      if (!this.present.has(source)) this.#sourcesByGid.delete(source.gid);
+      if (!source.isPresent) this.#sourcesByGid.delete(source.gid);
     }
   }
 
@@ -58,10 +59,15 @@ export class Sources {
   #refresh(endpoint: Endpoint, before: Set<Source>, isDiscovering: boolean): Source {
     const source = this.of(endpoint.gid);
     // It may succeed a killed process, which stays in the graph for a while. A replay shows which others are alive.
-    if (!source.endpoint && endpoint.durability === 'transient_local')
-      for (const other of before) if (participantOf(other.gid) !== participantOf(source.gid)) other.latched = undefined;
+    // A best-effort publisher need not answer one, so only its namesake puts it in doubt.
+    for (const other of !source.endpoint || source.node === undefined ? before : []) {
+      const isRival = other.endpoint?.reliability === 'reliable' ? !source.endpoint : other.node === endpoint.node;
+      if (isRival && other.latched && participantOf(other.gid) !== participantOf(source.gid))
+        [other.isDoubted, other.latched] = [true, undefined];
+    }
     if (!source.endpoint && isDiscovering && endpoint.node === '') source.isOld = true;
     source.endpoint = endpoint;
+    source.isPresent = true;
     source.node = endpoint.node || (source.node ?? endpoint.node);
     return source;
   }

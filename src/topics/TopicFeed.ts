@@ -31,6 +31,8 @@ export interface TopicListener {
   close?(): void;
 }
 
+const RESTART_MS = 60_000;
+
 /** One topic being read: follows its publishers, and gives each of their messages to every listener, once. */
 export class TopicFeed {
   readonly counts: TopicCounts = { received: 0, bytes: 0, sent: 0, dropped: 0, lost: 0, invalid: 0 };
@@ -47,6 +49,8 @@ export class TopicFeed {
   readonly #invalidWarning: RareWarning;
   /** The publishers that the QoS suits. They outlast a restart, which most likely brings the same QoS back. */
   #negotiatedWith: Endpoint[] = [];
+  /** The type that was being read when a stray publisher joined. */
+  #defended: { type: MessageType; until: number } | undefined;
 
   constructor(
     ros: RosNode,
@@ -64,7 +68,7 @@ export class TopicFeed {
       onLost: (count): void => this.#reportLost(this.#losses.tell(count)),
       isAwaited: (): boolean => this.#sequencer.isHolding,
     });
-    this.#replays = new Replays(this.#readers, (source): boolean => this.#canReplay(source));
+    this.#replays = new Replays(this.#readers);
     this.#sequencer = new Sequencer({
       readGraph: (): void => this.update(),
       sources: this.#sources,
@@ -85,23 +89,18 @@ export class TopicFeed {
 
   /** The last message of each live latching publisher, while its lifespan lasts, oldest first. */
   latched(): Sample[] {
-    const now = performance.now();
     return [...this.#sources.present]
       .sort((a, b): number => a.lastHeard - b.lastHeard)
-      .flatMap(({ latched, expiresAt }): Sample | [] => (latched && expiresAt > now ? latched : []));
+      .flatMap(({ latched, isExpired }): Sample | [] => (latched && !isExpired ? latched : []));
   }
 
   add(listener: TopicListener): void {
-    // What has arrived already belongs to the listeners so far.
+    // What has arrived already belongs to the listeners so far, and the next message must not wait for their interval.
+    this.#readers.sampleEvery(0);
     this.#readers.drain();
-    const heard = [...this.#sources.present].filter(({ lastOrder }): boolean => lastOrder !== undefined);
     this.listeners.add(listener);
     if (!this.#renegotiate()) listener.onState(this.type, this.problem);
-    this.#replays.request(
-      heard.filter((source): boolean => this.#canReplay(source)),
-      listener,
-    );
-    for (const sample of this.latched()) if (!this.#canReplay(sample.source)) this.#offer(listener, sample);
+    for (const sample of this.latched()) if (!sample.source.canReplay) this.#offer(listener, sample);
     this.#readers.sampleEvery(this.#leastIntervalMs());
   }
 
@@ -140,7 +139,7 @@ export class TopicFeed {
     const [oldType, oldProblem, before] = [this.type, this.problem?.message, this.#sources.present];
     const publishers = this.#ros.graph.publishers(this.topic);
     this.#sources.update(publishers, this.#ros.isDiscovering);
-    if ([...before].some((source): boolean => !this.#sources.present.has(source))) this.#losses.forget();
+    if ([...before].some((source): boolean => !source.isPresent)) this.#losses.forget();
     try {
       this.#read(publishers);
     } catch (error) {
@@ -166,25 +165,33 @@ export class TopicFeed {
     if (this.#log.isLevelEnabled('debug') && JSON.stringify(qos) !== JSON.stringify(this.qos))
       this.#log.debug({ qos }, `Reading ${this.topic} as ${type.name}`);
     this.#readers.use(type, qos);
-    if (wishes.every(({ durability }): boolean => durability === 'volatile')) return;
     // A reader that asks for less, as that of a mixed topic must, is not sure to be sent latched values.
     const getsLatched = qos.durability === 'transient_local' && qos.reliability === 'reliable';
-    const isMissing = (source: Source): boolean =>
-      source.lastOrder === undefined ? !getsLatched && source.endpoint?.isOwn === false : !source.latched;
-    this.#replays.request(
-      [...this.#sources.present].filter((source): boolean => this.#canReplay(source) && isMissing(source)),
-    );
+    const isWanted = wishes.some(({ durability }): boolean => durability !== 'volatile');
+    for (const source of this.#sources.present) {
+      if (!source.canReplay || (source.lastOrder === undefined && (getsLatched || !isWanted))) continue;
+      for (const listener of this.listeners) if (!source.served.has(listener)) this.#replays.request(source, listener);
+      if (isWanted && !source.latched) this.#replays.request(source);
+    }
   }
 
   #chooseType(publishers: Endpoint[]): MessageType | undefined {
     const { type: current } = this;
     this.problem = undefined;
+    if (this.#defended?.until === Infinity) this.#defended.until = performance.now() + RESTART_MS;
     if (isNonEmpty(publishers)) {
       const type = readableType(publishers, this.#ros.types);
       if (!(type instanceof RpcError)) return type;
-      if (!current || !publishers.some((each): boolean => this.#fits(each, current))) throw type;
-      // A stray publisher must not silence the right ones.
-      this.problem = type;
+      // A stray publisher must not silence the right ones, even if it was alone while they restarted.
+      const right = [
+        this.#defended && this.#defended.until > performance.now() ? this.#defended.type : undefined,
+        current,
+      ].find(
+        (each): boolean => each !== undefined && publishers.some((publisher): boolean => this.#fits(publisher, each)),
+      );
+      if (!right) throw type;
+      [this.problem, this.#defended] = [type, { type: right, until: Infinity }];
+      return right;
     }
     if (current) return current;
     // Another node's reader tells the type, so ours can be ready for a publisher's very first message.
@@ -197,12 +204,6 @@ export class TopicFeed {
     return publisher?.type === type.name && !hashMismatch(publisher, type, this.#ros.types);
   }
 
-  #canReplay(source: Source): boolean {
-    const isReliable = source.endpoint?.reliability === 'reliable';
-    const isLive = this.#sources.present.has(source) && source.expiresAt > performance.now();
-    return source.isLatching && isReliable && isLive && !source.isMisfit;
-  }
-
   #leastIntervalMs(): number {
     return Math.min(...[...this.listeners].map(({ intervalMs = 0 }): number => intervalMs));
   }
@@ -211,6 +212,7 @@ export class TopicFeed {
     const { source, reader, order } = sample;
     const { lastOrder } = source;
     source.node ??= '';
+    source.isDoubted = source.isEmpty = false;
     if (source.isMisfit) {
       source.lastOrder = order;
       this.countInvalid(`${source.node || 'its publisher'} has another definition of the type`);
@@ -225,9 +227,9 @@ export class TopicFeed {
       source.lastOrder = order;
       source.lastHeard = this.counts.received += 1 + sample.skipped;
     }
-    if (source.isLatching && order === source.lastOrder && this.#sources.present.has(source)) this.#latch(sample);
+    if (source.isLatching && order === source.lastOrder && source.isPresent) this.#latch(sample);
     for (const listener of this.listeners) {
-      const replaying = this.#replays.readerFor(listener, source);
+      const replaying = this.#replays.readerFor(source, listener);
       if (replaying === reader) {
         if (this.#replays.gapBefore(sample) > 0) listener.onLost?.(this.#replays.gapBefore(sample));
         if (!listener.intervalMs || order === source.lastOrder) this.#offer(listener, sample);
@@ -249,7 +251,7 @@ export class TopicFeed {
     if (count === 0) return;
     this.counts.lost += count;
     for (const listener of this.listeners)
-      if (!source || !this.#replays.readerFor(listener, source)) listener.onLost?.(count);
+      if (!source || !this.#replays.readerFor(source, listener)) listener.onLost?.(count);
     if (this.#leastIntervalMs() > 0) return;
     this.#lossWarning.warn(
       `${count} of ${source?.node || 'a publisher'}'s messages on ${this.topic} were lost. Unless it has just started ` +
@@ -259,6 +261,7 @@ export class TopicFeed {
 
   #offer(listener: TopicListener, sample: Sample): void {
     try {
+      if (sample.source.endpoint?.durability !== 'volatile') sample.source.served.add(listener);
       if (!listener.borrows) sample.keep();
       listener.onSample(sample);
     } catch (error) {

@@ -35,7 +35,12 @@ export class TopicSubscription implements TopicListener, Member {
     this.borrows = query.intervalMs === 0;
     this.#audience = audience;
     this.#channel = channel;
-    this.#sampler = new Sampler(query.intervalMs, (offer): void => this.#send(offer), catchUp);
+    this.#sampler = new Sampler(
+      query.intervalMs,
+      (offer): void => this.#send(offer),
+      catchUp,
+      (source): boolean => !(source.isDoubted && source.canReplay),
+    );
     audience.add(this);
   }
 
@@ -56,10 +61,11 @@ export class TopicSubscription implements TopicListener, Member {
 
   onSample(sample: Sample): void {
     const { source, order } = sample;
-    // What a dead process has left waiting must not follow the value of its successor.
-    if (source.isLatching && !this.#lastOrdersBySource.has(source)) this.#sampler.flush();
-    if (source.isLatching) this.#lastOrdersBySource.set(source, order);
-    this.#offer({ sample, isEcho: false });
+    const isFirst = !this.#lastOrdersBySource.has(source);
+    this.#lastOrdersBySource.set(source, order);
+    // What a process has left waiting must not follow the value of its successor.
+    if (isFirst) this.#sampler.flush(({ isLatching, isPresent }): boolean => isLatching && !isPresent);
+    this.#offer({ sample, isEcho: false }, isFirst && source.isLatching ? 'offerSoon' : 'offer');
   }
 
   onLatched(): void {
@@ -84,10 +90,10 @@ export class TopicSubscription implements TopicListener, Member {
     this.#channel.close();
   }
 
-  #offer(offer: Offer): void {
+  #offer(offer: Offer, when: 'offer' | 'offerSoon' = 'offer'): void {
     const { source, type, cdr } = offer.sample;
     const isByFrame = this.query.intervalMs > 0 && type.name === TF_MESSAGE && !offer.isEcho;
-    this.#sampler.offer(source, offer, isByFrame ? childFrames(cdr) : undefined);
+    this.#sampler[when](source, offer, isByFrame ? childFrames(cdr) : undefined);
   }
 
   #dropView(): void {
@@ -99,11 +105,8 @@ export class TopicSubscription implements TopicListener, Member {
     const { source, created } = sample;
     const view = this.#view;
     if (view?.type !== sample.type) return;
-    if (
-      isEcho &&
-      (source.latched !== sample || source.expiresAt <= performance.now() || this.#channel.holds(source.gid))
-    )
-      return;
+    if (this.query.intervalMs > 0 && (source.isDoubted || (source.isExpired && source.latched === sample))) return;
+    if (isEcho && (source.latched !== sample || source.isExpired || this.#channel.holds(source.gid))) return;
     const payload = view.payload(sample);
     const latchKey = source.isLatching ? source.gid : undefined;
     if (payload) this.#channel.send({ created, meta: view.meta(source), payload, echo: isEcho, latchKey });

@@ -72,14 +72,31 @@ test('10,000 calls use one client', async ({ world }) => {
 });
 
 test('a burst does not overflow a server that is held up in the middle of it', async ({ world }) => {
-  const [peer, agent] = await serving(world, '/echo', 'bridge_test_msgs/SetGain');
-  const calls = range(1000).map((gain) => agent.call('/echo', { gain }, { timeout: 30_000 }));
-  await calls[20];
+  const [peer, agent] = await serving(world, '/echo', 'bridge_test_msgs/SetGain', { delay_field: 'gain' });
+  // A call that was never answered must not make all later answers look out of turn.
+  expect((await agent.call('/echo', { gain: 600_000 }, { timeout: 500 })).error.code).toBe(-32012);
+  const calls = range(1000).map(() => agent.call('/echo', { gain: 0 }, { timeout: 30_000 }));
+  await calls[30];
   peer.process.kill('SIGSTOP');
   await sleep(1500);
   peer.process.kill('SIGCONT');
   const replies = await Promise.all(calls);
-  expect(replies.map(({ result, error }) => result?.payload.gain ?? error.message)).toEqual(range(1000));
+  expect(replies.filter(({ error }) => error)).toEqual([]);
+});
+
+test('a few quick answers do not make a concurrent server look held up', async ({ world }) => {
+  const [peer, agent] = await serving(world, '/wait', 'bridge_test_msgs/SetGain', { delay_field: 'gain' });
+  await Promise.all([0, 0].map((gain) => agent.call('/wait', { gain })));
+  for (const gain of Array(15).fill(600_000))
+    void agent.call('/wait', { gain }, { timeout: 60_000 }).catch(() => undefined);
+  expect((await agent.call('/wait', { gain: 0 }, { timeout: 3500 })).error).toBeUndefined();
+  expect(peer.seen('/wait', 'request').length).toBeGreaterThan(12);
+});
+
+test('every goal of a burst gets its result', async ({ world }) => {
+  const [, agent] = await serving(world, '/fib');
+  const replies = await Promise.all(range(100).map(() => agent.call('/fib', { order: 4 }, { timeout: 60_000 })));
+  expect(replies.map(({ result, error }) => result?.status ?? error.message)).toEqual(Array(100).fill('succeeded'));
 });
 
 test('a burst does not overflow a server that works on one request at a time', async ({ world }) => {

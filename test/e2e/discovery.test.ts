@@ -64,6 +64,8 @@ if (ros.isFastDds && hasLibrary('fastrtps')) {
     const agent = await world.agent();
     expect(await agent.served('/arm')).toMatchObject({ kind: 'service', type: 'std_srvs/SetBool' });
     expect((await agent.call('/arm', { data: true })).result).toEqual({ payload: { success: true, message: 'ok' } });
+    await agent.end();
+    expect((await world.run(['doctor'])).stdout).toContain('No fault');
   });
 }
 
@@ -101,6 +103,17 @@ if (hasLibrary('rmw_fastrtps_cpp') && hasLibrary('rmw_cyclonedds_cpp')) {
     expect((await agent.call('/switch')).error.message).toMatch(advice);
     expect(await world.run(['doctor'], env)).toMatchObject({ code: 1, stdout: expect.stringMatching(advice) });
     expect(peer.seen('/switch', 'request')).toEqual([]);
+
+    // The same holds for a client that was made for an earlier server.
+    const earlier = await world.peer([], env);
+    await earlier.do('serve', { name: '/moved', type: 'std_srvs/SetBool' });
+    await agent.served('/moved');
+    expect((await agent.call('/moved')).error).toBeUndefined();
+    await earlier.end();
+    await peer.do('serve', { name: '/moved', type: 'std_srvs/SetBool' });
+    await peer.do('serve', { name: '/later', type: 'std_srvs/SetBool' });
+    await agent.served('/later');
+    expect((await agent.call('/moved')).error.message).toMatch(advice);
   });
 }
 

@@ -115,3 +115,93 @@ test('when the later of two latching publishers leaves, the earlier is echoed', 
   );
   expect(topic.fresh().map(({ meta }) => meta['ros.node'])).toEqual(['earlier', 'later']);
 });
+
+test(
+  'a subscription that is made during an outage gets the value afterwards',
+  { timeout: 180_000 },
+  async ({ world }) => {
+    const [peer, agent] = await world.both();
+    await latch(peer, '/map', 7);
+    const first = await agent.subscribe('/map');
+    await first.take();
+    peer.process.kill('SIGSTOP');
+    const early = await agent.subscribe('/map');
+    await until(async () => !(await agent.request('topics/list')).topics.some(({ topic }) => topic === '/map'), 60_000);
+    const late = await agent.subscribe('/map');
+    peer.process.kill('SIGCONT');
+    for (const topic of [early, late]) await until(() => topic.all().length > 1);
+    expect([first, early, late].map((topic) => topic.data())).toEqual([[7], [7], [7]]);
+  },
+);
+
+test('the first subscription gets a busy history whole, beside a volatile publisher', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  await peer.advertise('/n', 'std_msgs/Int32', { node: 'volatile' });
+  await (await peer.advertise('/n', 'std_msgs/Int32', { qos: { ...LATCHED, depth: 50_000 } })).stream({ hz: 500 });
+  await agent.listed('/n', ({ publishers }) => publishers.length === 2);
+  for (let round = 0; round < 4; round++) {
+    const topic = await agent.subscribe('/n');
+    await topic.take(200 * (round + 1));
+    await topic.end();
+    expect(topic.data().filter((data, index) => data !== index + 1)).toEqual([]);
+  }
+});
+
+test('with int, a history starts at its newest, and other publishers do not hurry the next', async ({ world }) => {
+  const [[peer, agent], other] = await Promise.all([world.both(), world.peer()]);
+  const publisher = await latch(peer, '/n', 1, { qos: { ...LATCHED, depth: 10 } });
+  await publisher.publish({ data: 2 }, { data: 3 });
+  const topic = await agent.subscribe('/n?int=1h');
+  await topic.take();
+  for (const data of [4, 5]) {
+    await publisher.publish({ data });
+    await latch(other, '/n', -data, { node: `other${data}` });
+    await until(() => topic.data().includes(-data));
+  }
+  expect(topic.from('peer')).toEqual([3]);
+});
+
+test.for(['SIGKILL', 'a clean exit'])(
+  'a value that waits for its interval does not follow a volatile successor’s, after %s',
+  async (signal, { world }) => {
+    const [[dying, agent], successor] = await Promise.all([world.both(), world.peer()]);
+    const publisher = await latch(dying, '/estop', 0);
+    const [topic, witness] = [await agent.subscribe('/estop?int=3s'), await agent.subscribe('/estop')];
+    await Promise.all([topic.take(), witness.take()]);
+    await publisher.publish({ data: 1 });
+    await witness.take(2);
+    await (signal === 'SIGKILL' ? dying.kill(signal) : dying.end());
+    await (await successor.advertise('/estop', 'std_msgs/Int32')).stream({ hz: 20, payload: { data: 2 } });
+    await until(() => topic.data().filter((data) => data === 2).length >= 3);
+    expect(new Set(topic.data().slice(topic.data().indexOf(2)))).toEqual(new Set([2]));
+  },
+);
+
+test('a best-effort value is still echoed after another process has latched one', async ({ world }) => {
+  const [[peer, agent], other] = await Promise.all([world.both(), world.peer()]);
+  const publisher = await peer.advertise('/n', 'std_msgs/Int32', { qos: { ...LATCHED, reliability: 'best_effort' } });
+  const topic = await agent.subscribe('/n?int=20ms');
+  await until(async () => (await publisher.publish({ data: 1 }), topic.data().includes(1)));
+  await latch(other, '/n', 2, { node: 'other' });
+  await until(() => values(topic).filter((data) => data === 2).length > 20);
+  expect(values(topic).slice(-10)).toContain(1);
+});
+
+test('the first subscription gets the plugin’s own latched value', async ({ world }) => {
+  const agent = await world.agent();
+  await agent.publish('/own', 'std_msgs/Int32', { data: 7 }, { qos: { durability: 'transient_local' } });
+  expect((await (await agent.subscribe('/own')).take())[0].payload).toEqual({ data: 7 });
+});
+
+test('a latching publisher that has nothing to send does not keep a second reader open', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  await peer.advertise('/n', 'std_msgs/Int32');
+  const latching = await peer.advertise('/n', 'std_msgs/Int32', { qos: LATCHED });
+  await agent.listed('/n', ({ publishers }) => publishers.length === 2);
+  const topic = await agent.subscribe('/n');
+  for (const count of [2, 1]) await until(async () => (await peer.endpoints('/n')).readers.length === count, 60_000);
+  await latching.publish({ data: 1 });
+  await latching.publish({ data: 2 });
+  await topic.take(2);
+  expect(topic.data()).toEqual([1, 2]);
+});

@@ -176,6 +176,31 @@ test('a stray publisher of another type is reported, and the flow goes on', asyn
   expect((await agent.reading('/n')).qos.reliability).toBe('reliable');
 });
 
+test('a stray publisher does not take the topic over while the right one restarts', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  const first = await peer.advertise('/n', 'std_msgs/Int32');
+  const topic = await agent.flowing('/n', first);
+  await peer.advertise('/n', 'std_msgs/String', { node: 'stray' });
+  await until(() => topic.problems().length > 0);
+  await first.destroy();
+  await until(async () => (await agent.reading('/n')).type === 'std_msgs/String');
+  await (await peer.advertise('/n', 'std_msgs/Int32')).stream({ hz: 20, payload: { data: 7 } });
+  await until(() => topic.data().includes(7));
+  expect(topic.problems().at(-1)).toContain('std_msgs/String in stray');
+});
+
+test('the first message of a second sampled subscription does not wait for the first one’s interval', async ({
+  world,
+}) => {
+  const [peer, agent] = await world.both();
+  await (await peer.advertise('/n', 'std_msgs/Int32')).stream({ hz: 50 });
+  const first = await agent.subscribe('/n?int=1h');
+  await first.take();
+  await until(async () => (await peer.endpoints('/n')).readers.length === 1);
+  for (let round = 0; round < 3; round++) await (await agent.subscribe('/n?int=1h')).take();
+  expect(first.fresh()).toHaveLength(1);
+});
+
 test('names the right node when publishers swap while their messages wait', async ({ world }) => {
   const [peer, agent] = await world.both();
   const first = await peer.advertise('/n', 'std_msgs/Int32', { node: 'first' });

@@ -2,7 +2,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, inject, it } from 'vitest';
 import { demoSettings } from '../../src/demo/DemoRobot.ts';
 import { discoveryRange, examineDds, lonelinessRemedy } from '../../src/doctor/examineDds.ts';
 import { ddsStartRemedy, expectedVendor, rosEnvironment } from '../../src/environment/rosEnvironment.ts';
@@ -10,7 +10,7 @@ import { CYCLONE, FAST_DDS, vendorOfRmw } from '../../src/environment/vendors.ts
 import { requestTopicOf, serverOf } from '../../src/ros/ddsNames.ts';
 import { NodeDirectory } from '../../src/ros/NodeDirectory.ts';
 import { checkServerVendor, findOtherVendors } from '../../src/ros/otherVendors.ts';
-import { toReaderQos } from '../../src/ros/qos.ts';
+import { messageLostEvent, toReaderQos } from '../../src/ros/qos.ts';
 import { converter, define, toJson } from '../support/types.ts';
 
 const [HUMBLE, JAZZY] = ['humble', 'jazzy'].map((distro) => ({ distro, prefix: '/ros', libraryFolders: [] }));
@@ -48,6 +48,13 @@ describe('advice', () => {
     [JAZZY, CYCLONE, { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }, 'LOCALHOST', /^note .*RANGE=SUBNET/],
     [JAZZY, FAST_DDS, { ROS_AUTOMATIC_DISCOVERY_RANGE: 'OFF' }, 'OFF', /^fault Discovery is off/],
     [JAZZY, FAST_DDS, { ROS_DISCOVERY_SERVER: 'base:11811' }, 'SERVER base:11811', /^$/],
+    [
+      HUMBLE,
+      FAST_DDS,
+      { ROS_DISCOVERY_SERVER: 'base', ROS_LOCALHOST_ONLY: '1' },
+      'SERVER base',
+      /^note ROS_LOCALHOST_ONLY.*unset it/,
+    ],
     [JAZZY, CYCLONE, { ROS_DISCOVERY_SERVER: 'base:11811' }, 'SUBNET', /^fault .*to rmw_fastrtps_cpp/],
     [JAZZY, FAST_DDS, { CYCLONEDDS_URI: 'a.xml' }, 'SUBNET', /^note .*to rmw_cyclonedds_cpp/],
     [JAZZY, FAST_DDS, { FASTRTPS_DEFAULT_PROFILES_FILE: '/no.xml' }, 'SUBNET', /^fault .*does not exist/],
@@ -73,6 +80,9 @@ describe('advice', () => {
     }
     for (const text of advice(FAST_DDS, {})) expect(text).toMatch(/^(?!.*cyclone).*FASTRTPS_DEFAULT_PROFILES_FILE/i);
     expect(ddsStartRemedy(CYCLONE, { CYCLONEDDS_URI: 'a.xml' })).toContain('a.xml');
+    expect(ddsStartRemedy(CYCLONE, { CYCLONEDDS_URI: 'a.xml', ROS_LOCALHOST_ONLY: '1' })).toContain(
+      'unset ROS_LOCALHOST_ONLY',
+    );
   });
 });
 
@@ -80,6 +90,7 @@ it('the demo stays on the host, whatever the settings say', () => {
   const envVariables = { CYCLONEDDS_URI: 'a.xml', ROS_DISCOVERY_SERVER: 'base', ROS_LOCALHOST_ONLY: '0' };
   expect(demoSettings({ envVariables }, HUMBLE).envVariables).toMatchObject({
     CYCLONEDDS_URI: '',
+    RMW_FASTRTPS_USE_QOS_FROM_XML: '0',
     ROS_DISCOVERY_SERVER: '',
     ROS_LOCALHOST_ONLY: '1',
     ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST',
@@ -90,7 +101,12 @@ describe('a robot on the other DDS', () => {
   const server = { name: '/dock', isAction: false };
   const view = (vendor, gid) => ({
     vendor,
-    graph: { participants: () => [{ gid }], serverEndpoints: () => [{ gid }], directory: { nodesOf: () => ['/base'] } },
+    graph: {
+      participants: () => [{ gid }],
+      servers: () => [server],
+      serverEndpoints: () => [{ gid }],
+      directory: { nodesOf: () => ['/base'] },
+    },
   });
 
   it.each([
@@ -102,6 +118,8 @@ describe('a robot on the other DDS', () => {
       new RegExp(`/dock runs on ${name}.*RMW_IMPLEMENTATION to ${rmw}`),
     );
     expect(findOtherVendors(node)).toMatchObject([{ rmw, nodes: ['base'], remedy: expect.stringContaining(rmw) }]);
+    const plain = { ...node.graph, participants: () => [], directory: { nodesOf: () => [] } };
+    expect(findOtherVendors({ vendor: own, graph: plain })).toMatchObject([{ rmw, nodes: [] }]);
   });
 
   it.each([
@@ -139,6 +157,14 @@ it('a depth limits a reader only where messages cannot be taken as they arrive',
   expect(toReaderQos(qos, undefined)).toMatchObject({ history: KEEP_LAST, depth: 5 });
   expect(toReaderQos(qos, CYCLONE)).toMatchObject({ history: KEEP_ALL });
   expect(toReaderQos({ ...qos, depth: 50 }, FAST_DDS)).toEqual(toReaderQos(qos, FAST_DDS));
+});
+
+it('knows the number of the event for lost messages, as the header of this ROS has it', () => {
+  const { prefix, distro } = inject('ros');
+  const header = readFileSync(join(prefix, 'include/rmw/rmw/event.h'), 'utf8');
+  const events = /enum rmw_event_type_e(.*?)}/s.exec(header)[1].match(/^ +RMW_EVENT_\w+/gm);
+  expect(messageLostEvent(distro)).toBe(events.findIndex((name) => name.endsWith('MESSAGE_LOST')));
+  expect(['humble', 'jazzy', 'kilted'].map(messageLostEvent)).toEqual([3, 3, 4]);
 });
 
 it('a wstring has four bytes a unit', () => {
