@@ -95,8 +95,10 @@ test('a few quick answers do not make a concurrent server look held up', async (
 
 test('every goal of a burst gets its result', async ({ world }) => {
   const [, agent] = await serving(world, '/fib');
-  const replies = await Promise.all(range(100).map(() => agent.call('/fib', { order: 4 }, { timeout: 60_000 })));
-  expect(replies.map(({ result, error }) => result?.status ?? error.message)).toEqual(Array(100).fill('succeeded'));
+  for (const count of [30, 60, 30, 60, 100]) {
+    const replies = await Promise.all(range(count).map(() => agent.call('/fib', { order: 4 }, { timeout: 30_000 })));
+    expect(replies.map(({ result, error }) => result?.status ?? error.message)).toEqual(Array(count).fill('succeeded'));
+  }
 });
 
 test('a burst does not overflow a server that works on one request at a time', async ({ world }) => {

@@ -196,8 +196,10 @@ test('the first message of a second sampled subscription does not wait for the f
   await (await peer.advertise('/n', 'std_msgs/Int32')).stream({ hz: 50 });
   const first = await agent.subscribe('/n?int=1h');
   await first.take();
-  await until(async () => (await peer.endpoints('/n')).readers.length === 1);
-  for (let round = 0; round < 3; round++) await (await agent.subscribe('/n?int=1h')).take();
+  await (await peer.advertise('/beat', 'std_msgs/Int32')).stream({ hz: 50 });
+  // Meanwhile, newer messages wait for the first subscription's interval.
+  await (await agent.subscribe('/beat')).take(20);
+  await (await agent.subscribe('/n?int=1h')).take();
   expect(first.fresh()).toHaveLength(1);
 });
 
