@@ -1,5 +1,6 @@
 #include "cyclone.h"
 
+#include <atomic>
 #include <climits>
 #include <cstdlib>
 #include <cstring>
@@ -80,12 +81,19 @@ bool is_known_version() {
          std::string_view(path.data()).find("/libddsc.so.0.10.") != std::string_view::npos;
 }
 
-Operations original{};
+std::atomic<const Operations*> saved_operations{nullptr};
 thread_local int64_t number_just_taken = 0;
+
+// Cyclone reads its table with no barrier, so a thread may reach a wrapper just before it sees what was saved.
+const Operations& original() {
+  const Operations* operations = nullptr;
+  while (operations == nullptr) operations = saved_operations;
+  return *operations;
+}
 
 // Cyclone has put the header in this machine's byte order by now.
 Sample* from_packets_with_number(const void* type, int kind, const Fragment* first, size_t size) {
-  Sample* sample = original.from_packets(type, kind, first, size);
+  Sample* sample = original().from_packets(type, kind, first, size);
   Submessage header{};
   std::memcpy(&header, first->packet_header + kPacketHeaderBytes + first->submessage_offset, sizeof header);
   if (sample != nullptr && (header.id == kData || header.id == kDataFragment))
@@ -95,7 +103,7 @@ Sample* from_packets_with_number(const void* type, int kind, const Fragment* fir
 
 void copy_out_with_number(const Sample* sample, size_t offset, size_t size, void* target) {
   number_just_taken = sample->written_at < 0 && sample->written_at != INT64_MIN ? -sample->written_at : 0;
-  original.copy_out(sample, offset, size, target);
+  original().copy_out(sample, offset, size, target);
 }
 
 }  // namespace
@@ -104,13 +112,13 @@ void copy_out_with_number(const Sample* sample, size_t offset, size_t size, void
 void keep_sequence_numbers(const ros::Subscription& subscription) {
   Sample* sample = nullptr;
   ros::Opaque info;
-  if (original.copy_out != nullptr || !is_known_version() ||
+  if (saved_operations != nullptr || !is_known_version() ||
       call().read(reader_of(subscription), &sample, 1, &info, 0) != 1)
     return;
   Operations* table = sample->operations;
   call().unreference(sample);
   if (!make_writable(table)) return;
-  original = *table;
+  saved_operations = new Operations(*table);
   __atomic_store_n(&table->copy_out, &copy_out_with_number, __ATOMIC_RELEASE);
   __atomic_store_n(&table->from_packets, &from_packets_with_number, __ATOMIC_RELEASE);
 }
