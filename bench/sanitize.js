@@ -30,7 +30,7 @@ const HANG_MS = 60_000;
 /** A copy of this install, whose Node loads the sanitizer first. */
 async function sanitizedInstall(name, { library, variable, options }) {
   const root = mkdtempSync(join(tmpdir(), 'ros2-plugin-sanitize-'));
-  for (const part of ['bin', 'dist', 'runtime', 'package.json'])
+  for (const part of ['bin', 'dist', 'examples', 'runtime', 'package.json'])
     cpSync(join(INSTALL_ROOT, part), join(root, part), { recursive: true });
   symlinkSync(join(INSTALL_ROOT, 'node_modules'), join(root, 'node_modules'));
   cpSync(

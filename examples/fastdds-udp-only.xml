@@ -20,4 +20,12 @@
       <useBuiltinTransports>false</useBuiltinTransports>
     </rtps>
   </participant>
+  <!-- This only saves memory. -->
+  <data_reader profile_name="small_when_idle" is_default_profile="true">
+    <topic>
+      <resourceLimitsQos>
+        <allocated_samples>1</allocated_samples>
+      </resourceLimitsQos>
+    </topic>
+  </data_reader>
 </profiles>

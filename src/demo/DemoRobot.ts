@@ -4,10 +4,8 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { isBeforeIron, type RosInstall } from '../environment/findRos.js';
 import { INSTALL_ROOT } from '../environment/locations.js';
-import { PROFILE_VARIABLES, rosPython } from '../environment/rosEnvironment.js';
+import { DEFAULT_PROFILE, PROFILE_VARIABLES, rosPython } from '../environment/rosEnvironment.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
-
-const NO_PROFILES = join(INSTALL_ROOT, 'examples', 'fastdds-defaults.xml');
 
 /** Keeps the demo on this host and in a domain of its own, whatever the settings say, so it cannot drive a real robot. */
 export function demoSettings(settings: PluginSettings, install: RosInstall): PluginSettings {
@@ -26,7 +24,7 @@ export function demoSettings(settings: PluginSettings, install: RosInstall): Plu
     SKIP_DEFAULT_XML_FILE: '1',
     // Without the robot's profile, this would leave Fast DDS with buffers that cannot grow.
     RMW_FASTRTPS_USE_QOS_FROM_XML: '0',
-    ...Object.fromEntries(profiles.map((name): [string, string] => [name, NO_PROFILES])),
+    ...Object.fromEntries(profiles.map((name): [string, string] => [name, DEFAULT_PROFILE])),
     // Distros before Iron know only this one.
     ...(isBeforeIron(install) && { ROS_LOCALHOST_ONLY: '1' }),
   };

@@ -2,10 +2,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from '../protocol/values.js';
 import type { RosInstall } from './findRos.js';
+import { INSTALL_ROOT } from './locations.js';
 import { CYCLONE, FAST_DDS, type Vendor, vendorOfRmw } from './vendors.js';
 
 const LAST_DOMAIN = 232;
 export const PROFILE_VARIABLES = ['FASTRTPS_DEFAULT_PROFILES_FILE', 'FASTDDS_DEFAULT_PROFILES_FILE'];
+export const DEFAULT_PROFILE = join(INSTALL_ROOT, 'examples', 'fastdds-defaults.xml');
 
 function joinPaths(...paths: (string | undefined)[]): string {
   return [...new Set(paths.flatMap((path): string[] => path?.split(':') ?? []))].filter(Boolean).join(':');
@@ -40,6 +42,13 @@ export function rosPython(
 
 function hasLibrary({ libraryFolders }: RosInstall, name: string): boolean {
   return libraryFolders.some((folder): boolean => existsSync(join(folder, `lib${name}.so`)));
+}
+
+/** For the plugin's own process. A profile that the user names takes its place, since Fast DDS reads only one. */
+export function defaultProfile(install: RosInstall, environment: NodeJS.ProcessEnv): Record<string, string> {
+  if (PROFILE_VARIABLES.some((name): boolean => Boolean(environment[name]))) return {};
+  const variable = hasLibrary(install, 'fastrtps') ? 'FASTRTPS_DEFAULT_PROFILES_FILE' : 'FASTDDS_DEFAULT_PROFILES_FILE';
+  return { [variable]: DEFAULT_PROFILE };
 }
 
 /** The DDS that ROS will load: the one that is named, else the distro's default, else the one that is installed. */

@@ -1,5 +1,5 @@
 import { isBeforeIron, type RosInstall } from '../environment/findRos.js';
-import { ddsStartRemedy, environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
+import { ddsStartRemedy, defaultProfile, environmentFaults, rosEnvironment } from '../environment/rosEnvironment.js';
 import { Converter } from '../messages/Converter.js';
 import type { MessageType } from '../messages/definitions.js';
 import type { Base64Encoder } from '../messages/JsonWriter.js';
@@ -50,7 +50,7 @@ export class RosNode {
   ) {
     const [fault] = environmentFaults(install, process.env);
     if (fault !== undefined) throw new Error(fault);
-    Object.assign(process.env, rosEnvironment(install, process.env));
+    Object.assign(process.env, rosEnvironment(install, process.env), defaultProfile(install, process.env));
     const { addon, native } = loadAddons(install);
     this.encodeBase64 = native.encodeBase64;
     this.converter = new Converter(native.encodeBase64);

@@ -5,7 +5,12 @@ import { join } from 'node:path';
 import { describe, expect, inject, it } from 'vitest';
 import { demoSettings } from '../../src/demo/DemoRobot.ts';
 import { discoveryRange, examineDds, lonelinessRemedy } from '../../src/doctor/examineDds.ts';
-import { ddsStartRemedy, expectedVendor, rosEnvironment } from '../../src/environment/rosEnvironment.ts';
+import {
+  ddsStartRemedy,
+  defaultProfile,
+  expectedVendor,
+  rosEnvironment,
+} from '../../src/environment/rosEnvironment.ts';
 import { CYCLONE, FAST_DDS, vendorOfRmw } from '../../src/environment/vendors.ts';
 import { requestTopicOf, serverOf } from '../../src/ros/ddsNames.ts';
 import { NodeDirectory } from '../../src/ros/NodeDirectory.ts';
@@ -38,6 +43,13 @@ it('is a super client of a discovery server, whatever the robot exports', () => 
   const environment = { ROS_DISCOVERY_SERVER: '127.0.0.1:11811', ROS_SUPER_CLIENT: 'False' };
   expect(rosEnvironment(HUMBLE, environment).ROS_SUPER_CLIENT).toBe('TRUE');
   expect(rosEnvironment(HUMBLE, {})).not.toHaveProperty('ROS_SUPER_CLIENT');
+});
+
+it('gives Fast DDS its own profile only if the user names none', () => {
+  expect(Object.values(defaultProfile(JAZZY, {})).map((file) => readFileSync(file, 'utf8'))).toEqual([
+    expect.stringContaining('allocated_samples'),
+  ]);
+  expect(defaultProfile(JAZZY, { FASTRTPS_DEFAULT_PROFILES_FILE: 'robot.xml' })).toEqual({});
 });
 
 describe('advice', () => {
