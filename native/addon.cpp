@@ -108,7 +108,7 @@ Napi::Value collect(Arguments arguments) {
   auto bytes = arguments[1].As<Napi::Buffer<uint8_t>>();
   const size_t max_count = records.Length() / sizeof(Record) - 1;
   const size_t batch_bytes = number_in(arguments[2]);
-  if (intake->dds == Dds::kOther)
+  if (intake->queue.take_interruption())
     for (auto& [id, reader] : intake->readers) reader.take_if_due();
   size_t count = 0;
   size_t used = 0;

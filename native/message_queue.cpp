@@ -74,14 +74,19 @@ void MessageQueue::collect(std::optional<uint32_t> first, const Sink& sink) {
 
 bool MessageQueue::sleep() {
   const std::scoped_lock lock(mutex_);
-  is_asleep_ = !std::exchange(is_interrupted_, false) && turns_.empty();
+  is_asleep_ = !is_interrupted_ && turns_.empty();
   return is_asleep_;
 }
 
 void MessageQueue::interrupt() {
   const std::scoped_lock lock(mutex_);
-  is_interrupted_ = !is_asleep_;
+  is_interrupted_ = true;
   wake();
+}
+
+bool MessageQueue::take_interruption() {
+  const std::scoped_lock lock(mutex_);
+  return std::exchange(is_interrupted_, false);
 }
 
 void MessageQueue::append(uint32_t reader, Inbox& inbox, Message message) {

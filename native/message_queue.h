@@ -52,8 +52,9 @@ class MessageQueue {
   void collect(std::optional<uint32_t> first, const Sink& sink);
   // Returns false, and does not sleep, if something waits.
   bool sleep();
-  // For work that waits outside the queue.
+  // For work that waits outside the queue. It cannot sleep until the interruption has been taken.
   void interrupt();
+  bool take_interruption();
 
  private:
   struct Inbox {

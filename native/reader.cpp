@@ -6,6 +6,9 @@ namespace {
 
 constexpr double kNanosecondsPerMs = 1e6;
 
+// While the lost event's callback is being set, it is told of what went before the reader, and no event is left to take.
+thread_local bool is_setting_callback = false;
+
 Reader& reader_at(const void* self) { return *static_cast<Reader*>(const_cast<void*>(self)); }
 
 double epoch_ms() {
@@ -22,8 +25,10 @@ Reader::Reader(uint32_t id, ros::Subscription& subscription, Dds dds, int lost_e
     ros_.reset_error();
     throw std::runtime_error("this RMW cannot tell when a message arrives");
   }
+  is_setting_callback = true;
   has_lost_event_ = ros_.init_event(&lost_event_, &subscription, lost_event) == ros::kOk &&
                     ros_.set_event_callback(&lost_event_, on_lost, this) == ros::kOk;
+  is_setting_callback = false;
   if (!has_lost_event_) ros_.reset_error();
   take_all();
 }
@@ -36,29 +41,51 @@ Reader::~Reader() {
 }
 
 void Reader::take_if_due() {
-  if (announcements_ > 0) take_all();
+  if (is_due_.exchange(false)) take();
 }
 
 void Reader::on_message(const void* self, size_t /*count*/) {
   Reader& reader = reader_at(self);
-  if (reader.announcements_++ > 0) return;
   if (reader.dds_ == Dds::kOther) {
-    reader.queue_.interrupt();
+    reader.leave_to_main_thread();
   } else {
-    reader.take_all();
+    reader.take();
   }
 }
 
-void Reader::on_lost(const void* self, size_t count) {
+// The count is of events. The event says how many messages, but cannot be taken under the lock that the RMW holds here.
+void Reader::on_lost(const void* self, size_t /*count*/) {
+  if (is_setting_callback) return;
   Reader& reader = reader_at(self);
-  reader.queue_.report_lost(reader.id_, count);
+  reader.has_loss_ = true;
+  reader.leave_to_main_thread();
+}
+
+void Reader::leave_to_main_thread() {
+  is_due_ = true;
+  queue_.interrupt();
+}
+
+void Reader::take() {
+  if (announcements_++ == 0) take_all();
 }
 
 void Reader::take_all() {
   for (size_t served = announcements_; served > 0; served = announcements_ -= served) {
+    take_loss();
     while (take_one()) {
     }
   }
+}
+
+void Reader::take_loss() {
+  if (!has_loss_) return;
+  ros::LostStatus status{};
+  bool is_taken = false;
+  if (ros_.take_event(&lost_event_, &status, &is_taken) != ros::kOk) ros_.reset_error();
+  // Only now: with no event to take, Fast DDS's RMW locks in the opposite order to its callback, and could deadlock.
+  has_loss_ = false;
+  if (status.total_count_change > 0) queue_.report_lost(id_, status.total_count_change);
 }
 
 bool Reader::take_one() {
@@ -75,6 +102,8 @@ bool Reader::take_one() {
   message.sequence_number = std::max<int64_t>(0, info.publication_sequence_number);
   message.sent_at = static_cast<double>(info.source_timestamp) / kNanosecondsPerMs;
   message.received_at = epoch_ms();
+  // A loss must be queued before the message whose number shows it, or it would be counted twice.
+  take_loss();
   queue_.push(id_, std::move(message));
   return true;
 }

@@ -24,7 +24,10 @@ class Reader {
  private:
   static void on_message(const void* self, size_t count);
   static void on_lost(const void* self, size_t count);
+  void leave_to_main_thread();
+  void take();
   void take_all();
+  void take_loss();
   bool take_one();
 
   const ros::Functions& ros_ = ros::call();
@@ -35,6 +38,8 @@ class Reader {
   std::optional<cyclone::MessageInfoMender> mender_;
   ros::Opaque lost_event_;
   bool has_lost_event_ = false;
+  std::atomic<bool> has_loss_{false};
+  std::atomic<bool> is_due_{false};
   // Whoever raises it from 0 takes, until it is 0 again. A mutex would deadlock, since DDS calls back holding its own.
   std::atomic<size_t> announcements_{1};
 };

@@ -42,6 +42,11 @@ struct MessageInfo {
   Opaque rest;
 };
 
+struct LostStatus {
+  size_t total_count;
+  size_t total_count_change;
+};
+
 struct Subscription {
   const char* implementation;
   void* data;
@@ -77,6 +82,7 @@ struct Functions {
               void*) = rcl.find("rmw_take_serialized_message_with_info");
   int (*init_event)(Opaque* event, const Subscription*, int type) = rcl.find("rmw_subscription_event_init");
   int (*set_event_callback)(Opaque* event, Callback, const void*) = rcl.find("rmw_event_set_callback");
+  int (*take_event)(const Opaque* event, LostStatus*, bool* taken) = rcl.find("rmw_take_event");
 
   const void* (*graph_guard_of)(const void* node) = rcl.find("rcl_node_get_graph_guard_condition");
   int (*trigger_guard)(const void* guard) = rcl.find("rcl_trigger_guard_condition");

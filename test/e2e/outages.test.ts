@@ -6,6 +6,8 @@ import { namespaceTest as test, ros } from '../support/world.ts';
 
 /** Longer than any default lease. */
 const LEASE_MS = 60_000;
+/** Matches only the packet of a message that is padded with `~`, since nothing else has those bytes so far in. */
+const TILDES = '@th,6400,32 0x7e7e7e7e';
 
 async function linked(world, settings) {
   const link = await Link.create(world);
@@ -116,8 +118,7 @@ test.for(Object.keys(CHANGES))(
     const send = (count, first) =>
       publisher.publish(...range(count, first).map((number) => ({ data: String(number) })));
     await send(9, 1);
-    // Only the tenth message has this byte so far into a packet.
-    await link.drop('@th,6400,32 0x7e7e7e7e');
+    await link.drop(TILDES);
     await publisher.publish({ data: '10'.padEnd(1000, '~') });
     await send(40, 11);
     await CHANGES[name]({ peer, agent });
@@ -131,3 +132,21 @@ test.for(Object.keys(CHANGES))(
     expect(topic.missed()).toBe(givenUp.length);
   },
 );
+
+// Cyclone DDS does not tell of such a loss.
+if (ros.isFastDds) {
+  test('a loss that only DDS knows of is reported while the topic is silent, and counted once', async ({ world }) => {
+    const { link, peer, agent } = await linked(world);
+    const publisher = await peer.advertise('/n', 'std_msgs/String', { qos: { depth: 2 } });
+    const topic = await agent.flowing('/n', publisher);
+    // The publisher's heartbeats still pass, and tell that it has only the last two.
+    await link.drop(TILDES);
+    await publisher.publish(...range(10).map((number) => ({ data: String(number).padEnd(1000, '~') })));
+    await until(() => agent.notifications('subscription/problem').some(({ lost }) => lost === 8));
+    await link.mend();
+    await until(() => topic.counted().at(-1) === 10);
+    expect(topic.counted()).toEqual([9, 10]);
+    expect(topic.fresh().at(-2).lost).toBe(8);
+    expect((await agent.reading('/n')).lost).toBe(8);
+  });
+}

@@ -177,10 +177,10 @@ test('a stray publisher of another type is reported, and the flow goes on', asyn
 });
 
 test('a stray publisher does not take the topic over while the right one restarts', async ({ world }) => {
-  const [peer, agent] = await world.both();
+  const [[peer, agent], stray] = await Promise.all([world.both(), world.peer()]);
   const first = await peer.advertise('/n', 'std_msgs/Int32');
   const topic = await agent.flowing('/n', first);
-  await peer.advertise('/n', 'std_msgs/String', { node: 'stray' });
+  await stray.advertise('/n', 'std_msgs/String', { node: 'stray' });
   await until(() => topic.problems().length > 0);
   await first.destroy();
   await until(async () => (await agent.reading('/n')).type === 'std_msgs/String');
