@@ -3,7 +3,7 @@
   Makes Fast DDS use UDPv4 alone, with no shared memory. Name this file in envVariables:
     "FASTRTPS_DEFAULT_PROFILES_FILE": "/path/to/fastdds-udp-only.xml",
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"
-  The range matters: with LOCALHOST, ROS adds transports of its own, shared memory among them.
+  The range matters: with LOCALHOST, or ROS_LOCALHOST_ONLY=1, ROS adds transports of its own, shared memory among them.
 -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>

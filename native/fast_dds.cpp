@@ -4,15 +4,19 @@
 #include <link.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <string_view>
 #include <thread>
 
+#include "rediscovery.h"
 #include "writable.h"
 
 namespace fast_dds {
 namespace {
+
+using rediscovery::Direction;
 
 std::atomic<bool> are_held{false};
 
@@ -32,14 +36,38 @@ void wait_while_held(int socket) {
   for (int ms = 0; are_held && ms < kMostMs; ms++) std::this_thread::sleep_for(std::chrono::milliseconds(1));
 }
 
-ssize_t held_recvfrom(int socket, void* buffer, size_t size, int flags, sockaddr* sender, socklen_t* sender_size) {
-  wait_while_held(socket);
-  return recvfrom(socket, buffer, size, flags, sender, sender_size);
+// Fast DDS 3 sends a datagram in pieces. Those that are not a message's payload lie end to end.
+void mend_pieces(const msghdr& message, size_t most_bytes, Direction direction) {
+  if (message.msg_iovlen == 0) return;
+  auto* start = static_cast<uint8_t*>(message.msg_iov[0].iov_base);
+  size_t size = 0;
+  for (size_t index = 0; index < message.msg_iovlen && message.msg_iov[index].iov_base == start + size; index++)
+    size += message.msg_iov[index].iov_len;
+  rediscovery::mend(start, std::min(size, most_bytes), direction);
 }
 
-ssize_t held_recvmsg(int socket, msghdr* message, int flags) {
+ssize_t our_recvfrom(int socket, void* buffer, size_t size, int flags, sockaddr* sender, socklen_t* sender_size) {
   wait_while_held(socket);
-  return recvmsg(socket, message, flags);
+  const ssize_t received = recvfrom(socket, buffer, size, flags, sender, sender_size);
+  if (received > 0) rediscovery::mend(buffer, received, Direction::kIncoming);
+  return received;
+}
+
+ssize_t our_recvmsg(int socket, msghdr* message, int flags) {
+  wait_while_held(socket);
+  const ssize_t received = recvmsg(socket, message, flags);
+  if (received > 0) mend_pieces(*message, received, Direction::kIncoming);
+  return received;
+}
+
+ssize_t our_sendto(int socket, void* buffer, size_t size, int flags, const sockaddr* address, socklen_t address_size) {
+  rediscovery::mend(buffer, size, Direction::kOutgoing);
+  return sendto(socket, buffer, size, flags, address, address_size);
+}
+
+ssize_t our_sendmsg(int socket, const msghdr* message, int flags) {
+  mend_pieces(*message, SIZE_MAX, Direction::kOutgoing);
+  return sendmsg(socket, message, flags);
 }
 
 // The loader has turned these entries into addresses. NOLINTBEGIN(performance-no-int-to-ptr)
@@ -50,7 +78,7 @@ const Entry* table_of(const link_map& library, Elf64_Sxword tag) {
   return nullptr;
 }
 
-// Makes this library, and no other, call ours for the two functions that it receives with.
+// Makes this library, and no other, call ours for the functions that it sends and receives datagrams with.
 void redirect_imports(const link_map& library) {
   const auto* imports = table_of<Elf64_Rela>(library, DT_JMPREL);
   const auto* symbols = table_of<Elf64_Sym>(library, DT_SYMTAB);
@@ -59,8 +87,13 @@ void redirect_imports(const link_map& library) {
   for (const Elf64_Rela* import = imports; import != imports + count; import++) {
     const std::string_view name = names + symbols[ELF64_R_SYM(import->r_info)].st_name;
     auto* slot = reinterpret_cast<uintptr_t*>(library.l_addr + import->r_offset);
-    if (name == "recvfrom" && make_writable(slot)) *slot = reinterpret_cast<uintptr_t>(&held_recvfrom);
-    if (name == "recvmsg" && make_writable(slot)) *slot = reinterpret_cast<uintptr_t>(&held_recvmsg);
+    const auto redirect = [&](std::string_view function, auto* ours) {
+      if (name == function && make_writable(slot)) *slot = reinterpret_cast<uintptr_t>(ours);
+    };
+    redirect("recvfrom", &our_recvfrom);
+    redirect("recvmsg", &our_recvmsg);
+    redirect("sendto", &our_sendto);
+    redirect("sendmsg", &our_sendmsg);
   }
 }
 // NOLINTEND(performance-no-int-to-ptr)

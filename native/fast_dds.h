@@ -7,7 +7,7 @@
 
 namespace fast_dds {
 
-// Call it once the RMW is loaded.
+// Call it once the RMW is loaded. From then on, datagrams also pass through rediscovery.h.
 void hold_receivers(bool is_held);
 
 }  // namespace fast_dds

@@ -6,7 +6,8 @@ namespace {
 
 constexpr double kNanosecondsPerMs = 1e6;
 
-// While the lost event's callback is being set, it is told of what went before the reader, and no event is left to take.
+// While the lost event's callback is being set, it is told of what went before the reader, and no event is left to
+// take.
 thread_local bool is_setting_callback = false;
 
 Reader& reader_at(const void* self) { return *static_cast<Reader*>(const_cast<void*>(self)); }

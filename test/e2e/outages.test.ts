@@ -64,7 +64,7 @@ const OUTAGES = {
 test.for(Object.keys(OUTAGES))(
   'after %s for a whole lease, all works as before, and the gap is counted',
   { timeout: 180_000 },
-  async (name, { world }) => {
+  async (name, { world, expect }) => {
     const [peer, agent, outage] = await OUTAGES[name](world);
     await (await peer.advertise('/map', 'std_msgs/Int32', { qos: LATCHED })).publish({ data: 7 });
     await peer.do('serve', { name: '/switch', type: 'std_srvs/SetBool', reply: { success: true } });
@@ -99,6 +99,39 @@ test.for(Object.keys(OUTAGES))(
     await until(() => peer.seen('/cmd').some(({ payload }) => payload.data === 1));
   },
 );
+
+/** An RTPS ACKNACK of the discovery of endpoints, by its id, its writer, its base and how many it asks for. */
+const ACKNACK = {
+  confirms: (writer) => `@th,352,8 6 @th,416,32 ${writer} @th,480,32 != 0 @th,512,32 0`,
+  asks: (writer) => `@th,352,8 6 @th,416,32 ${writer} @th,512,32 != 0`,
+};
+
+// The side that has given the other up must ask again for what it once confirmed, and here a heartbeat comes first.
+if (ros.isFastDds)
+  test.for([
+    ['plugin', 'robot', '0x3c2'],
+    ['robot', 'plugin', '0x4c2'],
+  ])('the flow comes back if only the %s has given the %s up', { timeout: 180_000 }, async (row, { world }) => {
+    const [side, otherSide, writer] = row;
+    const { link, peer, agent } = await linked(world);
+    const [deaf, other] = [link[side], link[otherSide]];
+    const hasConfirmed = await link.watch(ACKNACK.confirms(writer), other);
+    await peer.advertise('/spare', 'std_msgs/Int32');
+    const publisher = await peer.advertise('/n', 'std_msgs/Int32');
+    const topic = await agent.flowing('/n', publisher);
+    await until(hasConfirmed);
+    await link.drop('', [deaf]);
+    await until(async () => !(await (side === 'plugin' ? isListed(agent) : isMatched(peer))), LEASE_MS);
+    // A new endpoint that is not confirmed keeps the heartbeats going.
+    await (side === 'plugin' ? peer.advertise('/new', 'std_msgs/Int32') : agent.subscribe('/spare'));
+    const hasAsked = await link.watch(ACKNACK.asks(writer), other);
+    await link.drop('', [other]);
+    await link.mend([deaf]);
+    await until(hasAsked);
+    await link.mend();
+    await publisher.stream({ hz: 20 });
+    await topic.take(topic.fresh().length + 10);
+  });
 
 const CHANGES = {
   'a second subscription asks for more depth': ({ agent }) => agent.subscribe('/n?depth=500'),

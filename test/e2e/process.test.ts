@@ -212,9 +212,12 @@ if (ros.isFastDds)
     plugin=$!
     until echo '${LIST}' | "$0" | grep /plugin_ros/udp; do :; done
     echo "shared memory: $(grep -c /dev/shm/fast /proc/$plugin/maps)"`;
-    const env = { ...world.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET' };
+    const subnet = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET', ROS_LOCALHOST_ONLY: '0' };
+    const env = { ...world.env, ...subnet, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
     env.FASTRTPS_DEFAULT_PROFILES_FILE = join(ROOT, 'examples/fastdds-udp-only.xml');
-    const shell = new Child('unshare', ['--map-root-user', '--net', 'bash', '-c', script, EXECUTABLE], { env });
+    const shell = new Child('unshare', ['--map-root-user', '--net', 'bash', '--norc', '-c', script, EXECUTABLE], {
+      env,
+    });
     world.defer(() => shell.end());
     await until(() => shell.stdout.includes('shared memory') || shell.process.exitCode !== null);
     expect(shell.lines.at(-1), shell.stderr).toBe('shared memory: 0');

@@ -20,6 +20,7 @@ async function createHost(world) {
 export class Link {
   /** What lets DDS use the cable. */
   env = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET', ROS_LOCALHOST_ONLY: '0' };
+  #counters = 0;
 
   static async create(world) {
     const [robot, plugin] = await Promise.all([createHost(world), createHost(world)]);
@@ -34,13 +35,20 @@ export class Link {
     return Object.assign(new Link(), { robot, plugin });
   }
 
-  /** Silently drops the packets that an nftables expression matches, both ways. With none, it drops all. */
-  async drop(expression = '') {
-    for (const host of [this.robot, this.plugin])
-      await host.shell(`nft add rule ip faults in 'iifname cable ${expression} drop'`);
+  /** Silently drops the packets that an nftables expression matches, as they reach these hosts. With none, it drops all. */
+  async drop(expression = '', hosts = [this.robot, this.plugin]) {
+    for (const host of hosts) await host.shell(`nft add rule ip faults in 'iifname cable ${expression} drop'`);
   }
 
-  async mend() {
-    for (const host of [this.robot, this.plugin]) await host.shell('nft flush chain ip faults in');
+  /** Returns a function that says whether such a packet has reached the host since, even if it was then dropped. */
+  async watch(expression, host) {
+    const counter = `seen${++this.#counters}`;
+    await host.shell(`nft add counter ip faults ${counter}
+      nft insert rule ip faults in 'iifname cable ${expression} counter name ${counter}'`);
+    return async () => !(await host.shell(`nft list counter ip faults ${counter}`)).stdout.includes('packets 0 ');
+  }
+
+  async mend(hosts = [this.robot, this.plugin]) {
+    for (const host of hosts) await host.shell('nft flush chain ip faults in');
   }
 }
