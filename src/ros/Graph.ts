@@ -1,3 +1,4 @@
+import type { MessageType } from '../messages/definitions.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import type { Addon, Handle, NameAndTypes, NativeEndpoint } from './addon.js';
 import { requestTopicOf, type Server, serverOf } from './ddsNames.js';
@@ -27,8 +28,8 @@ export class Graph {
   readonly #native: NativeAddon;
   readonly #node: Handle;
   readonly #ownName: string;
-  /** A second plugin may have our name, so the name alone does not make an endpoint ours. */
-  readonly ownWriterTopics = new Set<string>();
+  /** By topic. A second plugin may have our name, and Cyclone DDS shows even our own writers only a moment later. */
+  readonly ownWriterTypes = new Map<string, MessageType>();
   /** Called once after each call of `version`, when the graph has changed. */
   onChange: (() => void) | undefined;
   #version = 0;
@@ -98,7 +99,7 @@ export class Graph {
   }
 
   publishers(topic: string): Endpoint[] {
-    const mayBeOwn = this.ownWriterTopics.has(topic);
+    const mayBeOwn = this.ownWriterTypes.has(topic);
     return this.#addon
       .getPublishersInfoByTopic(this.#node, topic, false)
       .map((native): Endpoint => this.#endpoint(native, mayBeOwn));

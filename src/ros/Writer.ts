@@ -21,7 +21,7 @@ export class Writer {
     this.#handle = createHandle(topic, type.name, (): Handle =>
       parts.addon.createPublisher(parts.node, ...typeParts(type.name), topic, toNativeQos(qos)),
     );
-    parts.graph.ownWriterTopics.add(topic);
+    parts.graph.ownWriterTypes.set(topic, type);
   }
 
   write(cdr: Buffer, requester: Requester): void {
@@ -46,6 +46,6 @@ export class Writer {
 
   close(): void {
     this.#handle.release();
-    this.#parts.graph.ownWriterTopics.delete(this.topic);
+    this.#parts.graph.ownWriterTypes.delete(this.topic);
   }
 }

@@ -193,7 +193,8 @@ export class TopicFeed {
       [this.problem, this.#defended] = [type, { type: right, until: Infinity }];
       return right;
     }
-    if (current) return current;
+    const known = current ?? this.#ros.graph.ownWriterTypes.get(this.topic);
+    if (known) return known;
     // Another node's reader tells the type, so ours can be ready for a publisher's very first message.
     const readers = this.#ros.graph.readers(this.topic).filter(isForeign);
     const expected = isNonEmpty(readers) ? readableType(readers, this.#ros.types) : undefined;

@@ -225,3 +225,13 @@ test('inputs/list as the first request lists only inputs', async ({ world }) => 
   const { inputs } = await world.spawn().request('inputs/list');
   expect(inputs.map(({ topic }) => topic)).toEqual(['/cmd']);
 });
+
+test('a subscription that waits for a topic hears the first message that the plugin itself publishes', async ({
+  world,
+}) => {
+  const agent = await world.agent();
+  const names = range(100).map((number) => `/own${number}`);
+  const topics = await Promise.all(names.map((name) => agent.subscribe(name)));
+  await Promise.all(names.map((name) => agent.publish(name, 'std_msgs/Int32', { data: 1 })));
+  await until(() => topics.every((topic) => topic.data().length === 1));
+});
