@@ -103,7 +103,7 @@ bool Reader::take_one() {
   message.sequence_number = std::max<int64_t>(0, info.publication_sequence_number);
   message.sent_at = static_cast<double>(info.source_timestamp) / kNanosecondsPerMs;
   message.received_at = epoch_ms();
-  // A loss must be queued before the message whose number shows it, or it would be counted twice.
+  // A loss must be queued before the message whose number shows it, or it would seem that none had followed.
   take_loss();
   queue_.push(id_, std::move(message));
   return true;

@@ -70,6 +70,7 @@ export class StreamInputs {
         }
       },
       onLost: (count): void => reporter.lost(count),
+      onProblem: (problem): void => reporter.problem(problem),
     };
     try {
       const stop = this.#feeds.listen(use.topic, (): TopicListener => listener);

@@ -1,30 +1,36 @@
 import type { ReceivedMessage } from '../ros/ReceivedMessage.js';
 
-/** Counts each lost message of a topic once, whether DDS tells of it, or a gap in a publisher's numbers, or both. */
-export class LossCounter {
-  /** What DDS has told, and no gap has shown yet. */
-  #told = 0;
+const PATIENCE_MS = 1000;
 
-  /** Returns how many to report. */
-  tell(count: number): number {
-    this.#told += count;
-    return count;
+/**
+ * Counts a topic's lost messages from the gaps in each publisher's numbers. DDS also tells of losses, but not whose
+ * they are, so adding those could count one twice. They serve only to notice a loss that no message follows.
+ */
+export class LossCounter {
+  readonly #onUnexplained: () => void;
+  #unexplained = 0;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(onUnexplained: () => void) {
+    this.#onUnexplained = onUnexplained;
+  }
+
+  tell(count: number): void {
+    this.#unexplained += count;
+    this.#timer ??= setTimeout(this.#onUnexplained, PATIENCE_MS);
   }
 
   /** `previous` is the number of its publisher's last message, if that is known. Returns how many to report. */
   before({ isNumbered, order, skipped, dropped }: ReceivedMessage, previous: number | undefined): number {
-    if (!isNumbered || previous === undefined) {
-      this.#told = 0;
-      return dropped;
-    }
-    const gap = Math.max(0, order - previous - 1 - skipped);
-    const known = Math.min(this.#told, Math.max(0, gap - dropped));
-    this.#told -= known;
-    return gap - known;
+    const gap = isNumbered && previous !== undefined ? Math.max(0, order - previous - 1 - skipped) : dropped;
+    if (gap > 0 && (this.#unexplained -= gap) <= 0) this.takeUnexplained();
+    return gap;
   }
 
-  /** For when a publisher leaves: its gap may never show, and must not hide another's. */
-  forget(): void {
-    this.#told = 0;
+  takeUnexplained(): number {
+    const count = this.#unexplained;
+    clearTimeout(this.#timer);
+    [this.#unexplained, this.#timer] = [0, undefined];
+    return count;
   }
 }

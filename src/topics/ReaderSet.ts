@@ -53,9 +53,9 @@ export class ReaderSet {
     const openedAt = performance.now();
     const reader = this.#ros.createReader(this.#topic, type, qos, {
       onMessage: (message): void => this.#handlers.onMessage(message, reader),
-      // Another reader may have them, and one that is still being matched is also told of what went before it.
+      // Each reader is told of the same loss, and one that is still being matched also of what went before it.
       onLost: (count): void => {
-        if (!this.isOverlapping && performance.now() - openedAt > MATCH_MS) this.#handlers.onLost(count);
+        if (reader === this.main && performance.now() - openedAt > MATCH_MS) this.#handlers.onLost(count);
       },
     });
     this.#readers.add(reader);

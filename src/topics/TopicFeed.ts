@@ -27,6 +27,7 @@ export interface TopicListener {
   onSample(sample: Sample): void;
   onLatched?(): void;
   onLost?(count: number): void;
+  onProblem?(problem: string): void;
   /** Called once it has left the feed. */
   close?(): void;
 }
@@ -44,7 +45,7 @@ export class TopicFeed {
   readonly #replays: Replays;
   readonly #sources: Sources;
   readonly #sequencer: Sequencer;
-  readonly #losses = new LossCounter();
+  readonly #losses = new LossCounter((): void => this.#reportSilentLoss());
   readonly #lossWarning: RareWarning;
   readonly #invalidWarning: RareWarning;
   /** The publishers that the QoS suits. They outlast a restart, which most likely brings the same QoS back. */
@@ -65,7 +66,7 @@ export class TopicFeed {
         this.#sequencer.pass(
           Object.assign(message, { source: this.#sources.of(message.gid), reader, type: reader.type }),
         ),
-      onLost: (count): void => this.#reportLost(this.#losses.tell(count)),
+      onLost: (count): void => this.#losses.tell(count),
       isAwaited: (): boolean => this.#sequencer.isHolding,
     });
     this.#replays = new Replays(this.#readers);
@@ -128,6 +129,7 @@ export class TopicFeed {
   }
 
   close(): void {
+    this.#losses.takeUnexplained();
     this.#sequencer.close();
     this.#replays.clear();
     this.#readers.closeAll();
@@ -136,10 +138,9 @@ export class TopicFeed {
 
   /** Returns whether the listeners were told of a new state. */
   #renegotiate(): boolean {
-    const [oldType, oldProblem, before] = [this.type, this.problem?.message, this.#sources.present];
+    const [oldType, oldProblem] = [this.type, this.problem?.message];
     const publishers = this.#ros.graph.publishers(this.topic);
     this.#sources.update(publishers, this.#ros.isDiscovering);
-    if ([...before].some((source): boolean => !source.isPresent)) this.#losses.forget();
     try {
       this.#read(publishers);
     } catch (error) {
@@ -248,16 +249,26 @@ export class TopicFeed {
     for (const listener of this.listeners) listener.onLatched?.();
   }
 
-  #reportLost(count: number, source?: Source): void {
+  #reportLost(count: number, source: Source): void {
     if (count === 0) return;
     this.counts.lost += count;
-    for (const listener of this.listeners)
-      if (!source || !this.#replays.readerFor(source, listener)) listener.onLost?.(count);
+    for (const listener of this.listeners) if (!this.#replays.readerFor(source, listener)) listener.onLost?.(count);
     if (this.#leastIntervalMs() > 0) return;
     this.#lossWarning.warn(
-      `${count} of ${source?.node || 'a publisher'}'s messages on ${this.topic} were lost. Unless it has just started ` +
+      `${count} of ${source.node || 'a publisher'}'s messages on ${this.topic} were lost. Unless it has just started ` +
         'or was out of reach, raise its history depth, or ask for less with ?int= on the URI.',
     );
+  }
+
+  #reportSilentLoss(): void {
+    this.#readers.drain();
+    const count = this.#losses.takeUnexplained();
+    if (count === 0) return;
+    const problem =
+      `${count} messages on ${this.topic} were lost on the way, and no later one of their publisher has arrived. ` +
+      'Check the network, or publish smaller messages.';
+    this.#lossWarning.warn(problem);
+    for (const listener of this.listeners) listener.onProblem?.(problem);
   }
 
   #offer(listener: TopicListener, sample: Sample): void {

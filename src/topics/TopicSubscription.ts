@@ -77,6 +77,10 @@ export class TopicSubscription implements TopicListener, Member {
     if (this.query.intervalMs === 0) this.#channel.reportLost(count);
   }
 
+  onProblem(problem: string): void {
+    this.#channel.reportProblem(problem);
+  }
+
   echo(sample: Sample): void {
     const { source, order } = sample;
     if (this.#lastOrdersBySource.get(source) === order && !this.#sampler.isWaiting(source))

@@ -166,20 +166,43 @@ test.for(Object.keys(CHANGES))(
   },
 );
 
+const MEANWHILE = {
+  'nothing else happens': {},
+  'another publisher leaves': { after: ({ other }) => other.destroy() },
+  'another publisher speaks': { after: ({ other }) => other.publish({ data: '0' }) },
+  'the QoS is negotiated again': {
+    async before({ peer, agent, topic }) {
+      const third = await peer.advertise('/n', 'std_msgs/String');
+      await agent.negotiated('/n', { durability: 'volatile' });
+      // A reader is not believed in its first moments.
+      await third.stream({ hz: 20, count: 20, payload: { data: '0' } });
+      await topic.take(topic.fresh().length + 15);
+    },
+  },
+};
+
 // Cyclone DDS does not tell of such a loss.
-if (ros.isFastDds) {
-  test('a loss that only DDS knows of is reported while the topic is silent, and counted once', async ({ world }) => {
-    const { link, peer, agent } = await linked(world);
-    const publisher = await peer.advertise('/n', 'std_msgs/String', { qos: { depth: 2 } });
-    const topic = await agent.flowing('/n', publisher);
-    // The publisher's heartbeats still pass, and tell that it has only the last two.
-    await link.drop(TILDES);
-    await publisher.publish(...range(10).map((number) => ({ data: String(number).padEnd(1000, '~') })));
-    await until(() => agent.notifications('subscription/problem').some(({ lost }) => lost === 8));
-    await link.mend();
-    await until(() => topic.counted().at(-1) === 10);
-    expect(topic.counted()).toEqual([9, 10]);
-    expect(topic.fresh().at(-2).lost).toBe(8);
-    expect((await agent.reading('/n')).lost).toBe(8);
-  });
-}
+if (ros.isFastDds)
+  test.for(Object.keys(MEANWHILE))(
+    'a loss that no message follows is reported, and later counted once, if %s',
+    async (name, { world }) => {
+      const { link, peer, agent } = await linked(world);
+      const [publisher, other] = await Promise.all(
+        range(2).map(() => peer.advertise('/n', 'std_msgs/String', { qos: { ...LATCHED, depth: 2 } })),
+      );
+      await agent.listed('/n', ({ publishers }) => publishers.length === 2);
+      const topic = await agent.flowing('/n', publisher);
+      await publisher.stream({ hz: 20, count: 20, payload: { data: '0' } });
+      await peer.received('/n', 1, 'streamed');
+      await MEANWHILE[name].before?.({ peer, agent, topic });
+      // The publisher's heartbeats still pass, and tell that it has only the last two.
+      await link.drop(TILDES);
+      await publisher.publish(...range(10).map((number) => ({ data: String(number).padEnd(1000, '~') })));
+      await until(() => topic.problems().reduce((sum, problem) => sum + parseInt(problem), 0) === 8);
+      await MEANWHILE[name].after?.({ other });
+      await link.mend();
+      await until(() => topic.counted().includes(10));
+      expect(topic.counted()).toEqual([9, 10]);
+      expect([topic.missed(), (await agent.reading('/n')).lost]).toEqual([8, 8]);
+    },
+  );

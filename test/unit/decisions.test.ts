@@ -76,12 +76,18 @@ describe('the count of losses', () => {
     expect(new LossCounter().before(message, previous)).toBe(expected);
   });
 
-  it('counts once what DDS tells and a gap shows, unless a publisher has left in between', () => {
-    const counter = new LossCounter();
-    expect([counter.tell(3), counter.before(numbered(6), 1), counter.before(numbered(9), 6)]).toEqual([3, 1, 2]);
+  it('raises what DDS tells only if no gap shows it, and never adds it to a gap', ({ onTestFinished }) => {
+    vi.useFakeTimers();
+    onTestFinished(() => vi.useRealTimers());
+    const raised = [];
+    const counter = new LossCounter(() => raised.push(counter.takeUnexplained()));
     counter.tell(3);
-    counter.forget();
-    expect(counter.before(numbered(13), 9)).toBe(3);
+    expect(counter.before(numbered(6), 1)).toBe(4);
+    vi.runAllTimers();
+    counter.tell(8);
+    expect(counter.before(numbered(9), 6)).toBe(2);
+    vi.runAllTimers();
+    expect([raised, counter.before(numbered(16), 9)]).toEqual([[6], 6]);
   });
 });
 
