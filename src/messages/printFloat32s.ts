@@ -10,11 +10,17 @@ const [LEAST_BITS, MILLION_BITS] = [0x38d1_b718, 0x4974_2400];
 /** With its comma, and what a word may write beyond it. */
 const LONGEST_TEXT = 24;
 const RESERVED_AT_ONCE = 1024;
-/** The text of each number from 0000 to 9999, as one little-endian word. */
-const FOUR_DIGITS = new Int32Array(10_000);
-for (let number = 0; number < FOUR_DIGITS.length; number++)
-  for (let rest = number, place = 0; place < 4; place++, rest = Math.floor(rest / 10))
-    FOUR_DIGITS[number] = ((FOUR_DIGITS[number] ?? 0) << 8) | (ZERO + (rest % 10));
+
+/**
+ * The text of a number from 0000 to 9999, as one little-endian word. It is split into hundreds and then tens, two at a
+ * time. A table would be slower: between two messages it falls out of the processor's cache.
+ */
+function fourDigits(number: number): number {
+  const hundreds = Math.imul(number, 5243) >> 19;
+  const pairs = hundreds | ((number - 100 * hundreds) << 16);
+  const tens = (Math.imul(pairs, 103) >> 10) & 0x000f_000f;
+  return tens | ((pairs - Math.imul(tens, 10)) << 8) | 0x3030_3030;
+}
 
 /**
  * Prints float32s from `view`, with commas between them, as `shortestFloat32` would. It is one loop with no calls on the
@@ -77,11 +83,11 @@ export function printFloat32s(
       if (whole > 9999) {
         const high = (whole / 10_000) | 0;
         width += high > 9 ? 2 : 1;
-        words.setInt32(at, (FOUR_DIGITS[high] ?? 0) >> (64 - 8 * width), true);
+        words.setInt32(at, fourDigits(high) >> (64 - 8 * width), true);
         whole -= high * 10_000;
       }
       at += width;
-      words.setInt32(at - lowWidth, (FOUR_DIGITS[whole] ?? 0) >> (32 - 8 * lowWidth), true);
+      words.setInt32(at - lowWidth, fourDigits(whole) >> (32 - 8 * lowWidth), true);
       // In 32-bit fixed point, where a product wraps round to its distance from the nearest whole number.
       const fraction = mantissa << (32 - shift);
       if (fraction === 0) continue;
@@ -97,8 +103,8 @@ export function printFloat32s(
       const eightDigits = Math.imul(digits, SMALL_POWERS_OF_TEN[8 - decimals] ?? 0);
       const first = (eightDigits / 10_000) | 0;
       bytes[at] = POINT;
-      words.setInt32(at + 1, FOUR_DIGITS[first] ?? 0, true);
-      words.setInt32(at + 5, FOUR_DIGITS[eightDigits - first * 10_000] ?? 0, true);
+      words.setInt32(at + 1, fourDigits(first), true);
+      words.setInt32(at + 5, fourDigits(eightDigits - first * 10_000), true);
       at += decimals + 1;
     }
     while (bytes[at - 1] === ZERO) at--;
