@@ -27,7 +27,7 @@ const importsByFolder = {
   metrics: ['protocol', 'logging', 'settings'],
   connector: ['protocol', 'logging', 'settings', 'environment', 'metrics'],
   uplink: ['protocol', 'logging', 'settings', 'rpc', 'client', 'agent', 'connector'],
-  viewer: ['protocol', 'settings', 'rpc', 'agent'],
+  viewer: ['protocol', 'logging', 'settings', 'rpc', 'agent'],
   client: ['protocol', 'rpc', 'settings', 'environment'],
 };
 

@@ -6,6 +6,7 @@ import { measureDiscovery, measureGraph } from './graph.js';
 import { MEMORY } from './memory.js';
 import { LOADS } from './loads.js';
 import { install, printTable } from './rig.js';
+import { STOPS } from './stops.js';
 import { measureStream } from './streams.js';
 import { COLUMNS, measureLoad } from './throughput.js';
 
@@ -15,6 +16,7 @@ const OTHERS = {
   graph: measureGraph,
   discovery: measureDiscovery,
   ...MEMORY,
+  ...STOPS,
   'jpeg-stream': () => measureStream('JPEG stream, 640x480, 30 Hz', 'image', 30),
   'cloud-stream': () => measureStream('Cloud stream, 300,000 points, 3 Hz', 'small_cloud', 3),
 };

@@ -37,8 +37,12 @@ export function start(command, args, environment = env) {
   return child;
 }
 
-export function startPlugin(settings = {}, { libraryPath = env.LD_LIBRARY_PATH, executable = EXECUTABLE } = {}) {
-  const child = start(executable, [], { LD_LIBRARY_PATH: libraryPath, ...isolation });
+export function startPlugin(
+  settings = {},
+  { libraryPath = env.LD_LIBRARY_PATH, executable = EXECUTABLE, launcher = [] } = {},
+) {
+  const [command, ...args] = [...launcher, executable];
+  const child = start(command, args, { LD_LIBRARY_PATH: libraryPath, ...isolation });
   child.stdin.write(requestLine('initialize', { settings: { logLevel: 2, ...settings } }, 0));
   return child;
 }

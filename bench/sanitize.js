@@ -69,6 +69,15 @@ async function liveOnce(root, life, counts) {
     send('subscribe', { uri: `/plugin_ros/${URIS[turn % URIS.length]}` }, 1);
     if (turn % 20 === 0)
       send('publish', { uri: '/plugin_ros/shared', meta: { 'ros.type': 'std_msgs/String' }, payload: {} });
+    if (turn % 3 === 0) {
+      const drive = { meta: { 'ros.type': 'geometry_msgs/TwistStamped' }, payload: { twist: { linear: { x: 1 } } } };
+      send('publish', {
+        uri: `/plugin_ros/drive${turn % 4}`,
+        ...drive,
+        qos: { depth: 1 + (turn % 50 === 0) },
+        deadman: 5 + (turn % 7) * 90,
+      });
+    }
     if (turn % 10 === 0) send('call', { uri: '/plugin_ros/switch' }, 1);
     await sleep(30);
   }

@@ -15,7 +15,7 @@ import time
 import numpy as np
 import rclpy
 from geometry_msgs.msg import Twist
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Image, LaserScan, PointCloud2, PointField
@@ -61,7 +61,14 @@ def cloud(points):
     return PointCloud2(height=1, width=points, fields=fields, point_step=16, row_step=16 * points, data=data)
 
 
+def grid():
+    message = OccupancyGrid(data=array.array("b", random.integers(-1, 101, 4000 * 4000, np.int8).tobytes()))
+    message.info.width = message.info.height = 4000
+    return message
+
+
 MAKERS = {
+    "map": (grid, 1),
     "odometry": (odometry, 4096),
     "scan": (scan, 64),
     "image": (image, 4),

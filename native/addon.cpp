@@ -5,25 +5,15 @@
 
 #include <cstring>
 
+#include "arguments.h"
 #include "base64.h"
+#include "built_fields.h"
 #include "fast_dds.h"
 #include "graph_watch.h"
-#include "rcl_handle.h"
 #include "reader.h"
+#include "writing.h"
 
 namespace {
-
-using Arguments = const Napi::CallbackInfo&;
-
-void* pointer_in(const Napi::Value& handle) {
-  void* pointer = rclnodejs::RclHandle::Unwrap(handle.As<Napi::Object>())->ptr();
-  if (pointer == nullptr) throw std::runtime_error("the handle has been released");
-  return pointer;
-}
-
-uint32_t number_in(const Napi::Value& value) { return value.As<Napi::Number>().Uint32Value(); }
-
-std::string text_in(const Napi::Value& value) { return value.As<Napi::String>().Utf8Value(); }
 
 // There is one node in a process, and so one of these. It is never destroyed, for the same reason as ros::call().
 struct Intake {
@@ -80,7 +70,7 @@ void open_announcements(Arguments arguments) {
                               .find(
                                   "rosidl_typesupport_cpp__get_message_type_support_handle__"
                                   "rmw_dds_common__msg__ParticipantEntitiesInfo");
-  const ros::QosProfile keep_all_reliable_latched{2, 1, 1, 1, {}, 0, {}, true};
+  const ros::QosProfile keep_all_reliable_latched{2, 1, 1, 1, {}, {}, 0, {}, true};
   const ros::Opaque options;
   intake->announcements = ros.create_subscription(ros.rmw_node_of(intake->node), type(), "ros_discovery_info",
                                                   &keep_all_reliable_latched, &options);
@@ -146,6 +136,22 @@ Napi::Value finalizer_of(Arguments arguments) {
                              [finalize](Arguments call) { finalize(call[0].As<Napi::Buffer<uint8_t>>().Data()); });
 }
 
+Napi::Value fields_of(Arguments arguments) {
+  const introspection::TypeSupport* (*type)() = Library(text_in(arguments[0])).find(text_in(arguments[1]));
+  auto fields = Napi::Array::New(arguments.Env());
+  for (const BuiltField& built : built_fields(*type(), arguments[2].As<Napi::Boolean>())) {
+    auto field = Napi::Object::New(arguments.Env());
+    field["name"] = built.name;
+    field["typeId"] = built.type_id;
+    field["message"] = built.message;
+    field["isArray"] = built.is_array;
+    field["arraySize"] = built.array_size;
+    field["isBounded"] = built.is_bounded;
+    fields[fields.Length()] = field;
+  }
+  return fields;
+}
+
 void encode_base64(Arguments arguments) {
   const auto source = arguments[0].As<Napi::Buffer<uint8_t>>();
   const auto target = arguments[1].As<Napi::Buffer<uint8_t>>();
@@ -168,8 +174,10 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["sleep"] = Napi::Function::New<sleep_until_message>(env);
   exports["takeGraphChange"] = Napi::Function::New<take_graph_change>(env);
   exports["finalizerOf"] = Napi::Function::New<finalizer_of>(env);
+  exports["builtFields"] = Napi::Function::New<fields_of>(env);
   exports["encodeBase64"] = Napi::Function::New<encode_base64>(env);
   exports["trimHeap"] = Napi::Function::New<trim_heap>(env);
+  export_writing(env, exports);
   return exports;
 }
 

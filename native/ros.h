@@ -11,6 +11,7 @@
 namespace ros {
 
 constexpr int kOk = 0;
+constexpr int kTimeout = 2;
 
 // Humble's has 24 bytes, of which DDS uses these.
 using Gid = std::array<uint8_t, 16>;
@@ -52,15 +53,27 @@ struct Subscription {
   void* data;
 };
 
+// Zero stands for "none".
+struct Duration {
+  uint64_t seconds;
+  uint64_t nanoseconds;
+};
+
 struct QosProfile {
   int history;
   size_t depth;
   int reliability;
   int durability;
-  std::array<uint64_t, 4> deadline_and_lifespan;
+  Duration deadline;
+  Duration lifespan;
   int liveliness;
-  std::array<uint64_t, 2> lease;
+  Duration lease;
   bool avoid_ros_namespace_conventions;
+};
+
+struct PublisherOptions {
+  QosProfile qos;
+  Opaque rest;
 };
 
 using Callback = void (*)(const void* user_data, size_t count);
@@ -69,6 +82,7 @@ struct Functions {
   Library rcl{"librcl.so"};
 
   Allocator (*default_allocator)() = rcl.find("rcutils_get_default_allocator");
+  std::array<char, 1024> (*error_text)() = rcl.find("rcutils_get_error_string");
   void (*reset_error)() = rcl.find("rcutils_reset_error");
 
   void* (*rmw_node_of)(const void* node) = rcl.find("rcl_node_get_rmw_handle");
@@ -83,6 +97,14 @@ struct Functions {
   int (*init_event)(Opaque* event, const Subscription*, int type) = rcl.find("rmw_subscription_event_init");
   int (*set_event_callback)(Opaque* event, Callback, const void*) = rcl.find("rmw_event_set_callback");
   int (*take_event)(const Opaque* event, LostStatus*, bool* taken) = rcl.find("rmw_take_event");
+
+  PublisherOptions (*default_publisher_options)() = rcl.find("rcl_publisher_get_default_options");
+  int (*init_publisher)(Opaque*, const void* node, const void* type, const char* topic,
+                        const PublisherOptions*) = rcl.find("rcl_publisher_init");
+  int (*finish_publisher)(Opaque*, void* node) = rcl.find("rcl_publisher_fini");
+  int (*publish)(const Opaque*, const SerializedMessage*, void*) = rcl.find("rcl_publish_serialized_message");
+  int (*count_matched)(const Opaque*, size_t*) = rcl.find("rcl_publisher_get_subscription_count");
+  int (*wait_for_acknowledgements)(const Opaque*, int64_t nanoseconds) = rcl.find("rcl_publisher_wait_for_all_acked");
 
   const void* (*graph_guard_of)(const void* node) = rcl.find("rcl_node_get_graph_guard_condition");
   int (*trigger_guard)(const void* guard) = rcl.find("rcl_trigger_guard_condition");

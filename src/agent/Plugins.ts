@@ -1,11 +1,10 @@
 import { EventEmitter } from 'node:events';
 import type { Logger } from '../logging/logger.js';
 import { invalidParams } from '../protocol/errors.js';
-import type { Notifications } from '../protocol/results.js';
 import { suggest } from '../protocol/suggest.js';
 import { quote } from '../protocol/values.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
-import { SupervisedPlugin } from './SupervisedPlugin.js';
+import { passNewsOn, SupervisedPlugin, type SupervisionEvents } from './SupervisedPlugin.js';
 
 /** The first segment of a URI. */
 export function pluginNameOf(uri: string): string {
@@ -13,10 +12,7 @@ export function pluginNameOf(uri: string): string {
 }
 
 /** The agent's plugins, by name. `changed` tells of one that has started or gone. */
-export class Plugins extends EventEmitter<{
-  changed: [SupervisedPlugin];
-  'topics/changed': [Notifications['topics/changed']];
-}> {
+export class Plugins extends EventEmitter<SupervisionEvents> {
   readonly #log: Logger;
   readonly #pluginsByName = new Map<string, SupervisedPlugin>();
 
@@ -36,7 +32,7 @@ export class Plugins extends EventEmitter<{
     if (!plugin) {
       this.#pluginsByName.set(name, (plugin = new SupervisedPlugin(name, this.#log)));
       plugin.on('changed', (which): boolean => this.emit('changed', which));
-      plugin.on('topics/changed', (changes): boolean => this.emit('topics/changed', changes));
+      passNewsOn(plugin, this);
     }
     return plugin;
   }

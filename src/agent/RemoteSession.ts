@@ -1,12 +1,17 @@
+import type { Logger } from '../logging/logger.js';
 import { ErrorCode, invalidParams, RpcError, toRpcError } from '../protocol/errors.js';
 import { type Method, PARAMS_SCHEMAS, type RequestId } from '../protocol/params.js';
 import type { Notifications } from '../protocol/results.js';
+import { mayBeStop } from '../protocol/stops.js';
 import { suggest } from '../protocol/suggest.js';
+import type { Terms } from '../protocol/terms.js';
 import { isKeyOf, isList, isRecord, quote } from '../protocol/values.js';
 import { errorLine, requestLine, resultLine } from '../rpc/lines.js';
 import type { ParsedRequest } from '../rpc/parseRequest.js';
 import { pluginNameOf, type Plugins } from './Plugins.js';
+import { RemoteWrites, type WriteRules } from './RemoteWrites.js';
 import type { SupervisedPlugin } from './SupervisedPlugin.js';
+import { issueToken } from './tokens.js';
 
 /** The way back to a remote client. Every line ends with a newline. */
 export interface RemoteLink {
@@ -45,28 +50,32 @@ export function isWriting(method: string): boolean {
 export class RemoteSession {
   readonly #plugins: Plugins;
   readonly #link: RemoteLink;
-  readonly #whyReadOnly: string | undefined;
+  readonly #rules: WriteRules;
+  readonly #writes: RemoteWrites;
   readonly #endsBySubscription = new Map<unknown, () => void>();
   readonly #inFlight = new Map<AbortController, RequestId | undefined>();
   #lastSubscription = 0;
   #isClosed = false;
 
-  /** With `whyReadOnly`, whatever writes to the robot is refused with that remedy. */
-  constructor(plugins: Plugins, link: RemoteLink, whyReadOnly: string | undefined) {
+  constructor(plugins: Plugins, link: RemoteLink, rules: WriteRules, log: Logger) {
     this.#plugins = plugins;
     this.#link = link;
-    this.#whyReadOnly = whyReadOnly;
+    this.#rules = rules;
+    this.#writes = new RemoteWrites(rules, log);
     plugins.on('topics/changed', this.#announceTopics).on('changed', this.#announcePlugin);
+    plugins.on('driver/replaced', this.#tellReplaced).on('call/problem', this.#tellProblem);
   }
 
   /** `admit` is asked last, about a request that writes, and throws to refuse it. */
-  receive({ id, method, params }: ParsedRequest, admit?: () => void): void {
+  receive(request: ParsedRequest, admit = (): void => undefined): void {
+    const { id } = request;
     const answer = (line: (to: RequestId) => string): void => {
       if (id !== undefined && !this.#isClosed) this.#link.reply(line(id));
     };
     const cancellation = new AbortController();
     this.#inFlight.set(cancellation, id);
-    void this.#handle(method, params, id, cancellation.signal, admit)
+    const handle = (terms?: Terms): Promise<unknown> => this.#handle(request, cancellation.signal, terms);
+    void (isWriting(request.method) ? this.#writes.run(request, admit, handle) : handle())
       .then(
         (result): void => answer((to): string => resultLine(to, result)),
         (error: unknown): void => answer((to): string => errorLine(to, toRpcError(error))),
@@ -78,6 +87,8 @@ export class RemoteSession {
   close(): void {
     this.#isClosed = true;
     this.#plugins.off('topics/changed', this.#announceTopics).off('changed', this.#announcePlugin);
+    this.#plugins.off('driver/replaced', this.#tellReplaced).off('call/problem', this.#tellProblem);
+    this.#writes.record.close();
     this.#release();
     this.#link.forget('news');
   }
@@ -96,13 +107,23 @@ export class RemoteSession {
     this.#link.notify('news', Buffer.from(requestLine('plugin/changed', { name, running: client !== undefined })));
   };
 
+  readonly #tellReplaced = ({ uri, sender, by }: Notifications['driver/replaced']): void => {
+    if (sender !== this.#rules.sender) return;
+    this.#link.reply(requestLine('driver/replaced', { uri, sender, by }));
+    this.#writes.record.endDrive(uri, `${by} took over`);
+  };
+
+  /** Its call has been answered already, so the client's id for it is no longer known. */
+  readonly #tellProblem = ({ uri, problem, sender }: Notifications['call/problem']): void => {
+    if (sender === this.#rules.sender) this.#link.reply(requestLine('call/problem', { uri, problem }));
+  };
+
   async #handle(
-    method: string,
-    written: unknown,
-    id: RequestId | undefined,
+    { id, method, params: written, fault }: ParsedRequest,
     signal: AbortSignal,
-    admit?: () => void,
+    terms?: Terms,
   ): Promise<unknown> {
+    if (fault) throw fault;
     if (!isRecord(written)) throw invalidParams('params', 'must be an object.');
     const { plugin: named, ...params } = written;
     if (method === '$/cancelRequest') {
@@ -110,18 +131,14 @@ export class RemoteSession {
         if (other !== undefined && other === params.id) cancellation.abort();
       return null;
     }
+    if (method === 'token/get') return { token: issueToken(), maxCommandAge: this.#rules.maxCommandAge };
     if (!isKeyOf(PARAMS_SCHEMAS, method))
       throw new RpcError(
         ErrorCode.methodNotFound,
         `There is no method ${quote(method)}. ${suggest(method, Object.keys(PARAMS_SCHEMAS))}`,
       );
-    if (this.#inFlight.size > MAX_IN_FLIGHT)
+    if (this.#inFlight.size > MAX_IN_FLIGHT * (mayBeStop(method, params) ? 2 : 1))
       throw new RpcError(ErrorCode.limitExceeded, `${MAX_IN_FLIGHT} requests are unanswered. Wait for some replies.`);
-    if (isWriting(method)) {
-      if (this.#whyReadOnly !== undefined)
-        throw new RpcError(ErrorCode.forbidden, `${method} writes to the robot. ${this.#whyReadOnly}`);
-      admit?.();
-    }
     if (method === 'unsubscribe') return this.#unsubscribe(params.subscription);
     if (method === 'shutdown') {
       // The plugins are shared, so it ends only what is this client's.
@@ -134,13 +151,15 @@ export class RemoteSession {
       typeof uri === 'string'
         ? this.#plugins.enabled(pluginNameOf(uri), 'uri')
         : this.#plugins.enabled(typeof named === 'string' ? named : undefined, 'plugin');
-    if (method === 'initialize') return { ...plugin.running().info, readOnly: this.#whyReadOnly !== undefined };
+    if (method === 'initialize') return { ...plugin.running().info, readOnly: this.#rules.whyReadOnly !== undefined };
     if (method === 'subscribe' && typeof uri === 'string') return this.#subscribe(plugin, uri);
     const lane = `call ${String(id)}`;
     const onFeedback = (payload: unknown): void =>
       this.#link.notify(lane, Buffer.from(requestLine('call/feedback', { id, payload })));
+    const onProblem = (problem: string, about: string): void =>
+      this.#link.reply(requestLine('call/problem', { id, uri: about, problem }));
     try {
-      return await plugin.running().relay(method, params, { signal, onFeedback });
+      return await plugin.running().relay(method, params, { signal, onFeedback, onProblem, terms });
     } finally {
       this.#link.forget(lane);
     }

@@ -1,14 +1,14 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MessageSink } from '../client/Connection.js';
-import { PluginClient } from '../client/PluginClient.js';
+import { PLUGIN_EVENTS, PluginClient, type PluginEvents } from '../client/PluginClient.js';
 import type { Logger } from '../logging/logger.js';
 import { relayLogLine } from '../logging/relayLogLine.js';
 import { Backoff } from '../protocol/Backoff.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
-import type { Notifications } from '../protocol/results.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import { LastingSubscription } from './LastingSubscription.js';
+import { OwedDuties } from './OwedDuties.js';
 
 /** A plugin that has run for this long starts its backoff afresh. */
 const STABLE_MS = 30_000;
@@ -16,19 +16,30 @@ const PING_MS = 2000;
 /** Counted in pings, so that an agent that was itself suspended does not blame the plugin. */
 const HUNG_AFTER_PINGS = 5;
 const START_MS = 20_000;
+/** A plugin that does not answer will hardly end by itself, and the robot waits for its successor. */
+const KILL_HUNG_AFTER_MS = 1000;
 
-interface Events {
+export interface SupervisionEvents extends PluginEvents {
   changed: [SupervisedPlugin];
-  'topics/changed': [Notifications['topics/changed']];
+}
+
+interface NewsSource {
+  on(name: keyof PluginEvents, listener: (news: never) => void): unknown;
+}
+
+export function passNewsOn(from: NewsSource, to: EventEmitter<SupervisionEvents>): void {
+  for (const name of PLUGIN_EVENTS) from.on(name, (news): boolean => to.emit(name, news));
 }
 
 /**
  * The plugin of one name, across restarts and edits of its settings. Subscriptions outlive each process.
  * A request never does: it fails with its process, so a publish or a call is not repeated.
  */
-export class SupervisedPlugin extends EventEmitter<Events> {
+export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
   readonly #log: Logger;
   readonly #subscriptions = new Set<LastingSubscription>();
+  readonly #duties = new OwedDuties();
+  #wasKilled = false;
   #settings: PluginSettings | undefined;
   #stopping = new AbortController();
   #supervision: Promise<void> = Promise.resolve();
@@ -97,13 +108,43 @@ export class SupervisedPlugin extends EventEmitter<Events> {
     while (!isStopped()) {
       const started = performance.now();
       const ending = await this.#runOnce(settings, signal).catch(messageOf);
+      const hadInherited = this.#duties.hasInherited;
+      const hasNewDuties = this.#duties.inherit();
       if (isStopped()) break;
       if (performance.now() - started > STABLE_MS) backoff.reset();
-      const backoffMs = backoff.nextMs();
+      // The robot may be moving. A successor that dies too before it has done anything does wait.
+      const backoffMs = hasNewDuties && !hadInherited ? 0 : backoff.nextMs();
       this.#log.error(`${ending} Restarting it in ${backoffMs / 1000} s.`);
       await sleep(backoffMs, undefined, { signal }).catch((): void => undefined);
     }
+    if (!this.#settings && this.#wasKilled && this.#duties.hasInherited) await this.#runForDuties(settings);
     this.#log.info('The plugin has stopped.');
+  }
+
+  /** For when no successor is due. */
+  async #runForDuties(settings: PluginSettings): Promise<void> {
+    try {
+      const client = await this.#spawn({ ...settings, republisherConfigFile: undefined }, new AbortController().signal);
+      await Promise.all([this.#handOverDuties(client), client.close()]);
+      this.#duties.inherit();
+    } catch (error) {
+      this.#log.error(`The robot may still be moving: no plugin could be started to stop it. ${messageOf(error)}`);
+    }
+  }
+
+  async #handOverDuties(client: PluginClient): Promise<void> {
+    if (!this.#duties.hasInherited) return;
+    const duties = this.#duties.inherited();
+    this.#log.warn(duties, 'The plugin sends the stops and cancels the goals that the one before it has left.');
+    try {
+      await client.request('duties/fulfil', duties);
+    } catch (error) {
+      this.#log.error(`The robot may still be moving. ${messageOf(error)}`);
+      // If this process has gone too, the next one tries again.
+      if (error instanceof RpcError && (error.code === ErrorCode.unavailable || error.code === ErrorCode.cancelled))
+        return;
+    }
+    this.#duties.handedOver();
   }
 
   /** Resolves with how it ended. */
@@ -113,10 +154,12 @@ export class SupervisedPlugin extends EventEmitter<Events> {
     signal.addEventListener('abort', stop);
     if (signal.aborted) stop();
     const watchdog = this.#watch(client);
-    client.on('topics/changed', (changes): boolean => this.emit('topics/changed', changes));
+    passNewsOn(client, this);
+    void this.#handOverDuties(client);
     this.#log.info({ pluginPid: client.pid }, 'The plugin has started.');
     this.#setClient(client);
     const { message } = await client.exited;
+    this.#wasKilled = client.wasKilled;
     clearInterval(watchdog);
     signal.removeEventListener('abort', stop);
     this.#setClient(undefined);
@@ -131,6 +174,7 @@ export class SupervisedPlugin extends EventEmitter<Events> {
     try {
       return await PluginClient.spawn(settings, {
         signal: starting.signal,
+        onDuty: this.#duties.follow,
         onLog: (line): void => relayLogLine(this.#log, line),
       });
     } finally {
@@ -152,7 +196,7 @@ export class SupervisedPlugin extends EventEmitter<Events> {
       if (missed++ === 0) client.request('status').then(answered, answered);
       if (missed !== HUNG_AFTER_PINGS) return;
       this.#log.error(`The plugin has not answered for ${((missed - 1) * PING_MS) / 1000} s, so it is being ended.`);
-      void client.terminate();
+      void client.terminate(KILL_HUNG_AFTER_MS);
     }, PING_MS);
   }
 }

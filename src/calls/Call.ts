@@ -1,21 +1,23 @@
 import type { Converter } from '../messages/Converter.js';
 import type { MessageType } from '../messages/definitions.js';
 import { withStamp } from '../messages/encodeMessage.js';
-import { ErrorCode, RpcError, toRpcError } from '../protocol/errors.js';
+import { cancelled, ErrorCode, RpcError, toRpcError } from '../protocol/errors.js';
 import type { RawJson } from '../protocol/exactJson.js';
+import { checkInTime, type Origin } from '../protocol/Origin.js';
 import { ActionClient } from '../ros/ActionClient.js';
 import type { Requester } from '../ros/Guard.js';
 import type { ServiceClient } from '../ros/ServiceClient.js';
 import { type Client, type Clients, noServer, unavailable } from './Clients.js';
-import { Goal, type GoalOutcome } from './Goal.js';
+import { Goal, type GoalKeeper, type GoalOutcome } from './Goal.js';
 
 export interface CallRequest {
   name: string;
   /** Given the type of the request or goal, for a caller that cannot know it beforehand. */
   payload: (type: MessageType) => Record<string, unknown>;
   requester: Requester;
+  /** Counted from the receipt of the request. */
   timeoutMs?: number | undefined;
-  signal?: AbortSignal | undefined;
+  origin: Origin;
   onFeedback?: (payload: RawJson) => void;
 }
 
@@ -27,14 +29,24 @@ export interface ServiceOutcome {
 export type CallOutcome = ServiceOutcome | GoalOutcome;
 
 const SERVICE_TIMEOUT_MS = 5000;
-const ACCEPT_TIMEOUT_MS = 10_000;
+export const ACCEPT_TIMEOUT_MS = 10_000;
 const CANCEL_TIMEOUT_MS = 5000;
-/** How long a goal is still followed after its call has failed, in case the server accepts it late. */
+/** How long a goal is still followed after its call has failed. Its cancelling goes on beyond that. */
 const ORPHAN_MS = 60_000;
 const WATCH_MS = 250;
 
-export function cancelled(): RpcError {
-  return new RpcError(ErrorCode.cancelled, 'The request was cancelled.');
+function timeLeftMs({ origin, timeoutMs = Infinity }: CallRequest): number {
+  return Math.max(0, origin.receivedAt + timeoutMs - performance.now());
+}
+
+/** Throws if a call must not be sent any more. A timer would not do, since it can fire after the sending. */
+export function checkMaySend(request: CallRequest): void {
+  checkInTime(request.origin);
+  if (timeLeftMs(request) > 0) return;
+  throw new RpcError(
+    ErrorCode.timeout,
+    `${request.name} was not called, because the timeout had run out first. Give a longer timeout.`,
+  );
 }
 
 /** One call of a service or action, with everything that can end it: a reply, a timeout, a cancel, a dead server. */
@@ -45,26 +57,33 @@ export class Call {
   goal: Goal | undefined;
   readonly #request: CallRequest;
   readonly #converter: Converter;
+  readonly #clients: Clients;
+  readonly #keeper: GoalKeeper;
   readonly #failure = new AbortController();
   readonly #timers: NodeJS.Timeout[] = [];
   readonly #startedAt = performance.now();
   #areGoalsUnwanted = false;
 
-  constructor(request: CallRequest, clients: Clients, converter: Converter) {
-    const { name, timeoutMs, signal } = request;
+  constructor(request: CallRequest, clients: Clients, converter: Converter, keeper: GoalKeeper) {
+    const { name, timeoutMs, origin } = request;
+    const { signal } = origin;
+    this.#clients = clients;
+    this.#keeper = keeper;
     this.#request = request;
     this.#converter = converter;
     const cancel = (): void => this.#cancel();
-    signal?.addEventListener('abort', cancel);
+    signal.addEventListener('abort', cancel);
     if (timeoutMs !== undefined)
-      this.#after(timeoutMs, (): void => this.fail(clients.has(name) ? this.#timeout(timeoutMs) : noServer(name)));
+      this.#after(timeLeftMs(request), (): void =>
+        this.fail(clients.has(name) ? this.#timeout(timeoutMs) : noServer(name)),
+      );
     const work = clients.use(name, (client): Promise<CallOutcome> => this.#run(client));
     this.outcome = new Promise((resolve, reject): void => {
       work.then(resolve, reject);
       this.#failure.signal.addEventListener('abort', (): void => reject(toRpcError(this.#failure.signal.reason)));
     });
     const cleanUp = (): void => {
-      signal?.removeEventListener('abort', cancel);
+      signal.removeEventListener('abort', cancel);
       this.#timers.forEach(clearTimeout);
     };
     this.finished = work.then(cleanUp, cleanUp);
@@ -75,14 +94,14 @@ export class Call {
     if (this.#failure.signal.aborted) return;
     this.#failure.abort(reason);
     const { goal } = this;
-    goal?.cancel();
+    void goal?.cancel();
     if (goal) this.#after(ORPHAN_MS, (): void => goal.end(reason));
   }
 
   /** Cancels the goal if this call has one, and sends none if it turns out to be an action. */
   cancelGoal(): void {
     this.#areGoalsUnwanted = true;
-    this.goal?.cancel();
+    void this.goal?.cancel();
   }
 
   #cancel(): void {
@@ -91,9 +110,9 @@ export class Call {
       this.fail(cancelled());
       return;
     }
-    goal.cancel();
+    void goal.cancel();
     this.#after(CANCEL_TIMEOUT_MS, (): void => {
-      if (!goal.isCancelAnswered) this.fail(this.#timeout(CANCEL_TIMEOUT_MS, 'the request to cancel'));
+      if (!goal.cancelOutcome) this.fail(this.#timeout(CANCEL_TIMEOUT_MS, 'the request to cancel'));
     });
   }
 
@@ -105,12 +124,20 @@ export class Call {
     const remedy = what === undefined ? 'Check its node, or give a longer timeout.' : 'Check its node.';
     return new RpcError(
       ErrorCode.timeout,
-      `${this.#request.name} did not answer ${what ?? 'the call'} within ${ms} ms. ${remedy}`,
+      `${this.#request.name} did not answer ${what ?? 'the call'} within ${ms} ms. ${remedy}${this.#aftermath()}`,
     );
   }
 
   #serverGone(): RpcError {
-    return unavailable(`The server of ${this.#request.name} went away before it answered. Check its node.`);
+    return unavailable(
+      `The server of ${this.#request.name} went away before it answered. Check its node.${this.#aftermath()}`,
+    );
+  }
+
+  #aftermath(): string {
+    return this.goal && this.goal.state !== 'unsent'
+      ? ' The plugin keeps asking it to cancel the goal until it answers.'
+      : '';
   }
 
   async #run(client: Client): Promise<CallOutcome> {
@@ -131,24 +158,31 @@ export class Call {
       if (absences > 1) this.fail(this.#serverGone());
     };
     this.#timers.push(setInterval(watch, WATCH_MS));
-    return { type: response, cdr: await client.call(cdr, requester, this.#failure.signal) };
+    const onSend = (): void => {
+      checkMaySend(this.#request);
+      this.#failure.signal.addEventListener('abort', (): void => this.#clients.taint(client.name));
+    };
+    return { type: response, cdr: await client.call(cdr, requester, this.#failure.signal, onSend) };
   }
 
   #runGoal(client: ActionClient): Promise<GoalOutcome> {
-    const { payload, timeoutMs, onFeedback } = this.#request;
+    const { payload, timeoutMs, onFeedback, origin } = this.#request;
     if (this.#areGoalsUnwanted)
       throw new RpcError(ErrorCode.cancelled, 'The goal was not sent, because the agent has gone.');
-    const goal = new Goal(client, this.#converter, payload(client.type.goal));
+    const goal = new Goal(client, this.#converter, this.#keeper, payload(client.type.goal), origin);
     this.goal = goal;
     if (timeoutMs === undefined) {
       this.#after(ACCEPT_TIMEOUT_MS, (): void => {
-        if (!goal.isAnswered) this.fail(this.#timeout(ACCEPT_TIMEOUT_MS, 'the goal'));
+        if (goal.state === 'unsent' || goal.state === 'sent') this.fail(this.#timeout(ACCEPT_TIMEOUT_MS, 'the goal'));
       });
     }
     const watch = (): void => {
       if (goal.isServerGone()) goal.end(this.#serverGone());
     };
     this.#timers.push(setInterval(watch, WATCH_MS));
-    return goal.run((feedback): void => onFeedback?.(feedback));
+    return goal.run(
+      (): void => checkMaySend(this.#request),
+      (feedback): void => onFeedback?.(feedback),
+    );
   }
 }

@@ -20,6 +20,8 @@ interface Entry {
   users: number;
   /** The users that have been given the client. */
   running: number;
+  /** Its writer may hold a request whose caller has been told that it failed. */
+  isTainted: boolean;
   expiry: NodeJS.Timeout | undefined;
 }
 
@@ -65,10 +67,16 @@ export class Clients {
       return await work(client).finally((): void => void (entry.running -= 1));
     } finally {
       if (--entry.users === 0) {
-        if (entry.client) entry.expiry = setTimeout((): void => this.#remove(name, entry), IDLE_MS);
+        if (entry.client && !entry.isTainted) entry.expiry = setTimeout((): void => this.#remove(name, entry), IDLE_MS);
         else this.#remove(name, entry);
       }
     }
+  }
+
+  /** Closes a client as soon as nobody uses it, so that DDS stops trying to deliver a request that has been given up. */
+  taint(name: string): void {
+    const entry = this.#entriesByName.get(name);
+    if (entry) entry.isTainted = true;
   }
 
   close(): void {
@@ -88,7 +96,15 @@ export class Clients {
         );
       this.#remove(...idle);
     }
-    const entry = { ready: undefined, client: undefined, checkedIn: -1, users: 0, running: 0, expiry: undefined };
+    const entry = {
+      ready: undefined,
+      client: undefined,
+      checkedIn: -1,
+      users: 0,
+      running: 0,
+      isTainted: false,
+      expiry: undefined,
+    };
     this.#entriesByName.set(name, entry);
     return entry;
   }

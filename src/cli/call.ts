@@ -1,7 +1,7 @@
 import { stringifyExactJson } from '../protocol/exactJson.js';
 import { leafRows } from './leafRows.js';
 import { printable, report } from './print.js';
-import { untilStopped } from './untilStopped.js';
+import { stopSignal } from './untilStopped.js';
 import { forPeople, parsePayload, settingsOf, uriOf, withPlugin } from './withPlugin.js';
 
 export const command = forPeople({
@@ -18,14 +18,12 @@ The exit code is 1 if the goal does not succeed.`,
     const [name = '', text] = flags.words;
     const [payload, timeout] = [parsePayload(text), flags.duration('timeout')];
     return withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
-      const cancel = new AbortController();
-      void untilStopped().then((): void => cancel.abort());
       const onFeedback = (feedback: unknown): void =>
         console.error(printable(`feedback: ${stringifyExactJson(feedback)}`));
       const result = await plugin.request(
         'call',
         { uri: uriOf(plugin, name), payload, timeout },
-        { signal: cancel.signal, onFeedback },
+        { signal: stopSignal(), onFeedback },
       );
       report(flags, result, (): string[][] => [
         ...(result.status ? [['(status)', result.status]] : []),

@@ -16,7 +16,7 @@ const viewer: ComponentKind = (written, { warnings }): PlannedComponent => {
   return {
     shown: settings,
     async start(plugins, log): ReturnType<PlannedComponent['start']> {
-      const { address, stop } = await (await import('../viewer/startViewer.js')).startViewer(settings, plugins);
+      const { address, stop } = await (await import('../viewer/startViewer.js')).startViewer(settings, plugins, log);
       console.log(`The viewer is at ${address}`);
       log.info('The viewer has started. Its address is on standard output.');
       return stop;

@@ -49,7 +49,7 @@ async function diagnose(settings: PluginSettings): Promise<Diagnosis> {
     await withPlugin(settings, async (plugin): Promise<void> => {
       // Fast DDS does not answer a newcomer on Cyclone DDS, so a robot on it shows only at its next announcement.
       if (setUp.vendor === CYCLONE) await sleep(FAST_DDS_ANNOUNCEMENT_MS);
-      const { nodes, findings } = await examineGraph(plugin, setUp);
+      const { nodes, findings } = await examineGraph(plugin, setUp, settings.use_sim_time);
       Object.assign(found, { rmw: plugin.info.rmw, nodes });
       found.findings.push(...findings);
     });

@@ -2,6 +2,7 @@ import type { PluginClient } from '../client/PluginClient.js';
 import { parseRequestJson, stringifyExactJson } from '../protocol/exactJson.js';
 import { type Flags, UsageError } from './flags.js';
 import { report } from './print.js';
+import { stopSignal } from './untilStopped.js';
 import { forPeople, settingsOf, withPlugin } from './withPlugin.js';
 
 async function list(plugin: PluginClient, flags: Flags, node: string): Promise<number> {
@@ -37,8 +38,13 @@ async function set(
   node: string,
   [name = '', text = '']: string[],
 ): Promise<number> {
-  const current = (await plugin.request('parameters/get', { node, names: [name] })).values[name];
-  const { results } = await plugin.request('parameters/set', { node, values: { [name]: parseValue(text, current) } });
+  const signal = stopSignal();
+  const current = (await plugin.request('parameters/get', { node, names: [name] }, { signal })).values[name];
+  const { results } = await plugin.request(
+    'parameters/set',
+    { node, values: { [name]: parseValue(text, current) } },
+    { signal },
+  );
   report(flags, { results }, (): string[][] => [
     ['NAME', 'RESULT'],
     [name, results[name]?.reason ?? 'set'],

@@ -21,6 +21,7 @@ With no command it is the plugin: JSON-RPC 2.0 on standard input and output, one
 
   --settings FILE   take the plugin component from an agent-settings.json, and initialise with it
   --name NAME       which plugin, if the file has several
+  --ros-args -p use_sim_time:=true   stamp messages with the time on /clock
   --version         print the version
 
 Commands:
@@ -42,11 +43,17 @@ Example:
   echo '{"jsonrpc":"2.0","id":1,"method":"topics/list"}' | ${PROGRAM}
 `;
 
-function serve(flags: Flags, outputDescriptor: number): void {
+async function serve(flags: Flags, outputDescriptor: number): Promise<void> {
   const [file, name] = [flags.text('settings'), flags.text('name')];
   if (file === undefined && name !== undefined) throw new UsageError('--name needs --settings.');
+  // Loaded only if it is needed, since it brings a YAML parser.
+  const given =
+    flags.rosArguments.length > 0
+      ? (await import('./rosArguments.js')).settingsFromRosArguments(flags.rosArguments)
+      : undefined;
   const log = createLogger();
-  const plugin = new Plugin(standardInput, new Output(outputDescriptor), log);
+  for (const warning of given?.warnings ?? []) log.warn(warning);
+  const plugin = new Plugin(standardInput, new Output(outputDescriptor), log, given?.settings ?? {});
   try {
     if (file !== undefined) plugin.start((warnings): PluginSettings => loadPluginSettings(file, name, warnings));
     else if (!findRos(process.env)) throw new Error(NO_ROS);
@@ -63,9 +70,10 @@ export function pluginCommand(outputDescriptor: number): Command {
     help: HELP,
     values: ['settings', 'name'],
     switches: ['version'],
-    run(flags): undefined {
+    takesRosArguments: true,
+    async run(flags): Promise<undefined> {
       if (flags.has('version')) writeSync(outputDescriptor, `${packageVersion()}\n`);
-      else serve(flags, outputDescriptor);
+      else await serve(flags, outputDescriptor);
     },
   };
 }

@@ -1,7 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { PluginClient } from '../client/PluginClient.js';
+import type { Params } from '../protocol/params.js';
 import { report } from './print.js';
-import { untilStopped } from './untilStopped.js';
+import { stopSignal } from './untilStopped.js';
 import { forPeople, parsePayload, settingsOf, uriOf, withPlugin } from './withPlugin.js';
+
+const PATIENCE_MS = 10_000;
+
+/** A deadman can run out while the plugin looks for readers. Whoever started the command is still here, so it is sent anew. */
+async function publishInTime(plugin: PluginClient, params: Params<'publish'>, signal: AbortSignal): Promise<number> {
+  for (const started = performance.now(); performance.now() - started < PATIENCE_MS;) {
+    const { subscribers, expired } = await plugin.request('publish', params, { signal });
+    if (!expired) return subscribers;
+  }
+  throw new Error('The deadman always ran out before the message could be written. Give a longer --deadman.');
+}
 
 export const command = forPeople({
   usage: 'pub TOPIC [TYPE] PAYLOAD [--int INTERVAL] [--count N] [--deadman INTERVAL]',
@@ -21,14 +34,17 @@ export const command = forPeople({
     const [intervalMs, deadman] = [flags.duration('int'), flags.duration('deadman')];
     const count = flags.wholeNumber('count', 1, Number.MAX_SAFE_INTEGER) ?? (intervalMs === undefined ? 1 : Infinity);
     return withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
-      const stopping = new AbortController();
-      void untilStopped().then((): void => stopping.abort());
+      const signal = stopSignal();
       const params = { uri: uriOf(plugin, topic), meta: { 'ros.type': type }, payload, deadman };
       const result = { uri: params.uri, published: 0, subscribers: 0 };
-      while (!stopping.signal.aborted) {
-        result.subscribers = (await plugin.request('publish', params)).subscribers;
-        if (++result.published === count) break;
-        await sleep(intervalMs ?? 1000, undefined, { signal: stopping.signal }).catch((): void => undefined);
+      try {
+        for (;;) {
+          result.subscribers = await publishInTime(plugin, params, signal);
+          if (++result.published === count) break;
+          await sleep(intervalMs ?? 1000, undefined, { signal });
+        }
+      } catch (error) {
+        if (!signal.aborted) throw error;
       }
       report(flags, result, (): string[][] => [['URI', 'PUBLISHED', 'SUBSCRIBERS'], Object.values(result).map(String)]);
       return 0;

@@ -7,7 +7,7 @@ import { absoluteName } from '../protocol/rosNames.js';
 import { loadPluginSettings } from '../settings/agentSettings.js';
 import { readPluginSettings } from '../settings/pluginSettings.js';
 import { type Command, UsageError } from './flags.js';
-import { parseRosArguments } from './rosArguments.js';
+import { ignoredWarnings, parseRosArguments } from './rosArguments.js';
 import { optimiseSooner } from './tuneV8.js';
 
 const FLUSH_MS = 1000;
@@ -29,7 +29,7 @@ Example:
   run(flags): undefined {
     const { config, remappings, ignored } = parseRosArguments(flags.rosArguments);
     const [settingsFile, log] = [flags.text('settings'), createLogger()];
-    const warnings = ignored.length > 0 ? [`These ROS arguments are ignored: ${ignored.join(' ')}`] : [];
+    const warnings = ignoredWarnings(ignored);
     const base =
       settingsFile === undefined
         ? readPluginSettings({}, [])

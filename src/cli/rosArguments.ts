@@ -1,20 +1,53 @@
-import { isRecord, quote } from '../protocol/values.js';
+import { describeValue, isRecord, quote } from '../protocol/values.js';
 import { parseYaml } from '../settings/parseYaml.js';
 import { readTextFile } from '../settings/readTextFile.js';
 import { UsageError } from './flags.js';
 
 export interface RosArguments {
   config?: string;
+  useSimTime?: boolean;
   /** `__node` and `__ns` are among them. */
   remappings: Map<string, string>;
   ignored: string[];
 }
 
 /** `ros2 launch` passes parameters in a file, nested under the node's name. */
-function configIn(value: unknown): string | undefined {
+function parameterIn(value: unknown, name: string): unknown {
   if (!isRecord(value)) return undefined;
-  const own = isRecord(value.ros__parameters) ? value.ros__parameters.config : undefined;
-  return typeof own === 'string' ? own : Object.values(value).map(configIn).find(Boolean);
+  const own = isRecord(value.ros__parameters) ? value.ros__parameters[name] : undefined;
+  return (
+    own ??
+    Object.values(value)
+      .map((inner): unknown => parameterIn(inner, name))
+      .find((found): boolean => found !== undefined)
+  );
+}
+
+/** Returns whether the parameter is one of ours. */
+function setParameter(parsed: RosArguments, name: string, value: unknown): boolean {
+  if (name === 'config' && typeof value === 'string') parsed.config = value;
+  else if (name === 'use_sim_time' && value !== undefined) {
+    const text = typeof value === 'string' || typeof value === 'boolean' ? String(value).toLowerCase() : '';
+    if (text !== 'true' && text !== 'false')
+      throw new UsageError(`use_sim_time must be true or false, not ${describeValue(value)}.`);
+    parsed.useSimTime = text === 'true';
+  } else return false;
+  return true;
+}
+
+/** The one setting that `--ros-args` can give a plugin, and the warning about whatever else it holds. */
+export function settingsFromRosArguments(args: string[]): { settings: { use_sim_time?: boolean }; warnings: string[] } {
+  const { useSimTime, config, remappings, ignored } = parseRosArguments(args);
+  const unused = [
+    ...ignored,
+    ...[...remappings].map((pair): string => pair.join(':=')),
+    ...(config === undefined ? [] : [`config:=${config}`]),
+  ];
+  return { settings: useSimTime === undefined ? {} : { use_sim_time: useSimTime }, warnings: ignoredWarnings(unused) };
+}
+
+export function ignoredWarnings(ignored: string[]): string[] {
+  return ignored.length > 0 ? [`These ROS arguments are ignored: ${ignored.join(' ')}`] : [];
 }
 
 /** Reads what follows `--ros-args`. */
@@ -27,12 +60,11 @@ export function parseRosArguments(args: string[]): RosArguments {
       if (name === undefined || value === undefined)
         throw new UsageError(`${option} needs NAME:=VALUE, not ${quote(args[at] ?? '')}.`);
       if (option === '-r' || option === '--remap') parsed.remappings.set(name, value);
-      else if (name === 'config') parsed.config = value;
-      else parsed.ignored.push(`${name}:=${value}`);
-    } else if (option === '--params-file')
-      parsed.config =
-        readTextFile(args[++at] ?? '', (text): string | undefined => configIn(parseYaml(text).value)) ?? parsed.config;
-    else if (option !== '--ros-args' && option !== '--') parsed.ignored.push(option);
+      else if (!setParameter(parsed, name, value)) parsed.ignored.push(`${name}:=${value}`);
+    } else if (option === '--params-file') {
+      const file = readTextFile(args[++at] ?? '', (text): unknown => parseYaml(text).value);
+      for (const name of ['config', 'use_sim_time']) setParameter(parsed, name, parameterIn(file, name));
+    } else if (option !== '--ros-args' && option !== '--') parsed.ignored.push(option);
   }
   return parsed;
 }

@@ -19,7 +19,7 @@ export async function view(settings: PluginSettings, flags: Flags): Promise<void
   const [stopped, log] = [untilStopped(), createLogger()];
   log.level = 'warn';
   const plugins = new Plugins(log);
-  const { address, stop } = await startViewer(viewing, plugins);
+  const { address, stop } = await startViewer(viewing, plugins, log);
   await plugins.configure([asVisitor(settings)]);
   console.log(`The viewer is at ${address}\nCtrl-C ends it.`);
   await stopped;

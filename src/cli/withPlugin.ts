@@ -2,7 +2,7 @@ import { PluginClient } from '../client/PluginClient.js';
 import { PROGRAM } from '../environment/locations.js';
 import { parseLogLine } from '../logging/relayLogLine.js';
 import { messageOf } from '../protocol/errors.js';
-import { parseRequestJson } from '../protocol/exactJson.js';
+import { parseRequestJson, RepeatedKeyError } from '../protocol/exactJson.js';
 import { describeValue, isRecord } from '../protocol/values.js';
 import { loadPluginSettings } from '../settings/agentSettings.js';
 import { type PluginSettings, readPluginSettings } from '../settings/pluginSettings.js';
@@ -84,6 +84,7 @@ export function parsePayload(text = '{}'): Record<string, unknown> {
   try {
     payload = parseRequestJson(text);
   } catch (error) {
+    if (error instanceof RepeatedKeyError) throw new UsageError(error.message);
     throw new UsageError(`The payload is not JSON (${messageOf(error)}). Quote it like this: '{"data": 1}'.`);
   }
   if (!isRecord(payload)) throw new UsageError(`The payload must be a JSON object, not ${describeValue(payload)}.`);

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { parseOutputJson } from '../protocol/exactJson.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
+import { monotonicMs, type Terms } from '../protocol/terms.js';
 import { isRecord, shorten } from '../protocol/values.js';
 import { requestLine } from '../rpc/lines.js';
 import { PluginProcess } from './PluginProcess.js';
@@ -10,6 +11,10 @@ export interface RequestOptions {
   /** Cancels the request. An action's call then still resolves, with the status that its server reports. */
   signal?: AbortSignal | undefined;
   onFeedback?: ((payload: unknown) => void) | undefined;
+  /** Called if the server refuses to cancel the goal, which then runs on. Without it, the client emits `call/problem`. */
+  onProblem?: ((problem: string, uri: string) => void) | undefined;
+  /** Who sends it, and how long it holds. */
+  terms?: Terms | undefined;
 }
 
 /** Takes a subscription's messages as the plugin printed them. */
@@ -34,6 +39,8 @@ function toError({ code, message, data }: Record<string, unknown>): RpcError {
 /** JSON-RPC with one plugin process, untyped. Messages are routed by their first bytes, and never parsed here. */
 export class Connection extends EventEmitter<{ notification: [method: string, params: unknown]; demand: [] }> {
   readonly process: PluginProcess;
+  /** If so, each request says when it was made, and its time in the pipe counts against its deadman and timeout. */
+  sharesClock = false;
   readonly #pendingById = new Map<unknown, Pending>();
   readonly #sinksBySubscription = new Map<unknown, MessageSink>();
   readonly #onLog: (line: string) => void;
@@ -65,7 +72,9 @@ export class Connection extends EventEmitter<{ notification: [method: string, pa
       const { signal } = options;
       signal?.throwIfAborted();
       const id = ++this.#lastId;
-      this.#write(requestLine(method, params, id));
+      this.#write(
+        requestLine(method, params, id, { received: this.sharesClock ? monotonicMs() : undefined, ...options.terms }),
+      );
       const cancel = (): void => this.process.write(requestLine('$/cancelRequest', { id }));
       signal?.addEventListener('abort', cancel);
       const settle = (result: unknown, error?: RpcError): void => {
@@ -130,7 +139,9 @@ export class Connection extends EventEmitter<{ notification: [method: string, pa
       if (method === 'call/feedback') this.#pendingById.get(params.id)?.onFeedback?.(params.payload);
       if (method === 'subscription/problem')
         this.#sinksBySubscription.get(params.subscription)?.onProblem(String(params.problem));
-      this.emit('notification', method, params);
+      const onProblem = method === 'call/problem' ? this.#pendingById.get(params.id)?.onProblem : undefined;
+      if (onProblem) onProblem(String(params.problem), String(params.uri));
+      else this.emit('notification', method, params);
     }
   }
 }

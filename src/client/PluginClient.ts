@@ -4,6 +4,7 @@ import type { RpcError } from '../protocol/errors.js';
 import type { Method, Params } from '../protocol/params.js';
 import type { Notifications, Results } from '../protocol/results.js';
 import { absoluteName } from '../protocol/rosNames.js';
+import { monotonicMs } from '../protocol/terms.js';
 import { readPluginSettings, type WrittenSettings } from '../settings/pluginSettings.js';
 import { Connection, type MessageSink, type RequestOptions } from './Connection.js';
 import { Subscription } from './Subscription.js';
@@ -13,7 +14,13 @@ export interface SpawnOptions {
   onLog?: (line: string) => void;
   /** Gives up on a plugin that has not answered `initialize` yet. */
   signal?: AbortSignal | undefined;
+  /** Told of each stop and cancel that the plugin comes to owe, for `duties/fulfil` in case it is killed. */
+  onDuty?: ((duty: Notifications['duty/changed']) => void) | undefined;
 }
+
+/** The notifications that the client emits as they are. */
+export const PLUGIN_EVENTS = ['topics/changed', 'driver/replaced', 'call/problem'] as const;
+export type PluginEvents = { [Name in (typeof PLUGIN_EVENTS)[number]]: [Notifications[Name]] };
 
 export interface SubscribeOptions {
   /** Unsubscribes, and makes the loop throw the signal's reason. */
@@ -29,7 +36,8 @@ type RequestArguments<Name extends Method> =
     : [params: Params<Name>, options?: RequestOptions];
 
 const TERMINATE_AFTER_MS = 10_000;
-const KILL_AFTER_MS = 4000;
+/** A plugin waits up to 12 s for a server that is slow to accept a goal, so that it can cancel it. */
+const KILL_AFTER_MS = { usual: 4000, withGoals: 14_000 };
 
 /** What a plugin answers is of the shape that the protocol gives it. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
@@ -39,23 +47,29 @@ function answer<Shape>(value: unknown): Shape {
 }
 
 /** A plugin that this process has spawned, as an agent would. */
-export class PluginClient extends EventEmitter<{ 'topics/changed': [Notifications['topics/changed']] }> {
+export class PluginClient extends EventEmitter<PluginEvents> {
   /** The reply to `initialize`. */
   readonly info: Results['initialize'];
   /** Resolves when the plugin has gone, with the error that its pending requests were rejected with. */
   readonly exited: Promise<RpcError>;
   readonly #connection: Connection;
   readonly #subscriptions = new Set<Subscription>();
+  readonly #owedGoals = new Set<string>();
   #rawSubscriptions = 0;
   #isClosing = false;
 
-  private constructor(connection: Connection, info: Results['initialize']) {
+  private constructor(connection: Connection, info: Results['initialize'], onDuty: SpawnOptions['onDuty']) {
     super();
     this.info = info;
     this.exited = connection.process.exited;
     this.#connection = connection;
     connection.on('demand', this.#regulate).on('notification', (method, params): void => {
-      if (method === 'topics/changed') this.emit(method, answer(params));
+      for (const name of PLUGIN_EVENTS) if (name === method) this.emit(name, answer<never>(params));
+      if (method !== 'duty/changed') return;
+      const duty = answer<Notifications[typeof method]>(params);
+      if (duty.goal) this.#owedGoals.add(duty.key);
+      else this.#owedGoals.delete(duty.key);
+      onDuty?.(duty);
     });
     void this.exited.then((error): void => {
       for (const subscription of this.#subscriptions) subscription.finish(this.#isClosing ? undefined : error);
@@ -75,7 +89,13 @@ export class PluginClient extends EventEmitter<{ 'topics/changed': [Notification
     const giveUp = (): void => connection.process.kill('SIGKILL');
     signal?.addEventListener('abort', giveUp);
     try {
-      return new PluginClient(connection, answer(await connection.request('initialize', { settings })));
+      const asked = monotonicMs();
+      const info = answer<Results['initialize']>(
+        await connection.request('initialize', { settings, reportDuties: true }),
+      );
+      // The executable may be a script that runs the plugin on another computer.
+      connection.sharesClock = asked <= info.monotonicMs && info.monotonicMs <= monotonicMs();
+      return new PluginClient(connection, info, options.onDuty);
     } catch (error) {
       connection.process.endInput();
       throw signal?.aborted ? signal.reason : error;
@@ -86,6 +106,11 @@ export class PluginClient extends EventEmitter<{ 'topics/changed': [Notification
 
   get pid(): number | undefined {
     return this.#connection.process.pid;
+  }
+
+  /** Whether a signal has ended it, so that it may have left stops unsent and goals running. */
+  get wasKilled(): boolean {
+    return this.#connection.process.wasKilled;
   }
 
   /** The URI of a topic, service or action: `uri('/odom?int=1s')` is `/plugin_ros/odom?int=1s`. */
@@ -147,9 +172,9 @@ export class PluginClient extends EventEmitter<{ 'topics/changed': [Notification
   }
 
   /** Stops the plugin without waiting for requests. It still sends deadman stops and cancels goals, unless it hangs. */
-  async terminate(): Promise<void> {
+  async terminate(killAfterMs = KILL_AFTER_MS[this.#owedGoals.size > 0 ? 'withGoals' : 'usual']): Promise<void> {
     this.#connection.process.kill('SIGTERM');
-    const timer = setTimeout((): void => this.#connection.process.kill('SIGKILL'), KILL_AFTER_MS);
+    const timer = setTimeout((): void => this.#connection.process.kill('SIGKILL'), killAfterMs);
     await this.exited;
     clearTimeout(timer);
   }

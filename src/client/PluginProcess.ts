@@ -51,6 +51,10 @@ export class PluginProcess {
     return this.#child.pid;
   }
 
+  get wasKilled(): boolean {
+    return this.#child.signalCode !== null;
+  }
+
   /** Written, but not yet taken by the plugin. */
   get unsentBytes(): number {
     return this.#child.stdin.writableLength;

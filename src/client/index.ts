@@ -1,7 +1,8 @@
 export { ErrorCode, RpcError } from '../protocol/errors.js';
 export { stringifyExactJson } from '../protocol/exactJson.js';
-export type { Method, Params, Qos } from '../protocol/params.js';
+export type { Duties, Method, Params, Qos } from '../protocol/params.js';
 export type * from '../protocol/results.js';
+export type { Terms } from '../protocol/terms.js';
 export { loadPluginSettings } from '../settings/agentSettings.js';
 export type { WrittenSettings as Settings } from '../settings/pluginSettings.js';
 export type { MessageSink, RequestOptions } from './Connection.js';

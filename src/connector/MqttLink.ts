@@ -6,9 +6,11 @@ import type { Logger } from '../logging/logger.js';
 import { RareWarning } from '../logging/RareWarning.js';
 import { Backlog, Lane, type Waiting } from '../protocol/Backlog.js';
 import { Backoff } from '../protocol/Backoff.js';
-import { messageOf } from '../protocol/errors.js';
+import { ErrorCode, messageOf, type RpcError } from '../protocol/errors.js';
 import { Queue } from '../protocol/Queue.js';
+import { notRun } from '../protocol/terms.js';
 import type { BrokerSettings } from './brokerSettings.js';
+import { Freshness } from './Freshness.js';
 
 export interface PublishOptions {
   /** The broker keeps it for later subscribers, and the backlog never drops the newest. */
@@ -36,7 +38,7 @@ const REFUSED_LOGIN = /not authorized|password/i;
 /** One robot's MQTT session. It reconnects by itself, and meanwhile holds a bounded backlog. Topics are relative to `base`. */
 export class MqttLink extends EventEmitter<{
   connect: [];
-  message: [topic: string, payload: Buffer, isRetained: boolean];
+  message: [topic: string, payload: Buffer, isRetained: boolean, refusal: RpcError | undefined];
 }> {
   isConnected = false;
   /** Messages that were discarded for lack of room, or that the broker refused. */
@@ -59,6 +61,7 @@ export class MqttLink extends EventEmitter<{
   #bytesInFlight = 0;
   #limits = { messages: WINDOW.messages, packetBytes: Infinity };
   #client: MqttClient | undefined;
+  #takesCommands = false;
   #retry: NodeJS.Timeout | undefined;
 
   constructor(broker: BrokerSettings, base: string, will: { topic: string; payload: string }, log: Logger) {
@@ -75,7 +78,9 @@ export class MqttLink extends EventEmitter<{
     return this.#backlog.bytes + this.#urgent.bytes;
   }
 
-  subscribe(filter: string): void {
+  /** With `takesCommands` the link is watched, and each message comes with the reason, if any, not to run it. */
+  subscribe(filter: string, takesCommands = false): void {
+    this.#takesCommands ||= takesCommands;
     this.#filters.add(filter);
     if (this.isConnected) this.#subscribe(filter);
   }
@@ -162,8 +167,9 @@ export class MqttLink extends EventEmitter<{
       cause = error.message || String('code' in error ? error.code : error.name);
       current.stream.destroy();
     });
+    const freshness = new Freshness(current, this.#broker.maxCommandAge, (): boolean => this.#takesCommands);
     current.on('message', (topic, payload, { retain }): boolean =>
-      this.emit('message', topic.slice(this.#base.length + 1), payload, retain),
+      this.emit('message', topic.slice(this.#base.length + 1), payload, retain, this.#refusal(retain, freshness.ageMs)),
     );
     current.once('connect', ({ properties }): void => {
       if (current.stream instanceof Socket) current.stream.setNoDelay(true);
@@ -186,6 +192,15 @@ export class MqttLink extends EventEmitter<{
       current.end(true);
       this.#reconnectLater(cause);
     });
+  }
+
+  #refusal(isRetained: boolean, ageMs: number): RpcError | undefined {
+    if (isRetained) return notRun('it was retained. Publish commands without the retain flag');
+    if (!this.#takesCommands || ageMs <= this.#broker.maxCommandAge) return undefined;
+    return notRun(
+      `the robot's link to the broker has stalled, and it may be ${Math.round(ageMs)} ms old. Send it again if it is still wanted, or on a slow link raise maxCommandAge`,
+      ErrorCode.timeout,
+    );
   }
 
   /** Each gets one more try, so that a message which makes the broker hang up cannot do so for ever. */

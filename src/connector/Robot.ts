@@ -190,8 +190,8 @@ export class Robot {
   }
 
   #serve(commands: Record<string, Command>): void {
-    this.link.subscribe('commands');
-    this.link.on('message', (topic, payload, isRetained): void => {
+    this.link.subscribe('commands', true);
+    this.link.on('message', (topic, payload, _isRetained, refusal): void => {
       // An empty message is how a retained one is cleared.
       if (topic !== 'commands' || payload.length === 0) return;
       if (payload.length > MAX_COMMAND_BYTES || this.#commandsRunning >= MAX_COMMANDS_RUNNING) {
@@ -201,7 +201,9 @@ export class Robot {
         return;
       }
       this.#commandsRunning++;
-      void runCommand(commands, this.#gate, this, payload, isRetained).then((result): void => {
+      void runCommand(commands, this.#gate, this, payload, refusal).then(({ asked, result }): void => {
+        const { id, status, execution_status_details: details } = result;
+        this.#log.info({ id, asked, status, details }, 'A command came from the broker.');
         this.#commandsRunning--;
         this.link.publish('command_results', stringifyExactJson(result), { isUrgent: true });
       });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { invalidParams, messageOf } from '../protocol/errors.js';
 import type { FromSchema } from '../protocol/FromSchema.js';
-import { MIB } from '../protocol/limits.js';
+import { MAX_COMMAND_AGE, MIB } from '../protocol/limits.js';
 
 const text = { type: 'string', minLength: 1 } as const;
 
@@ -28,6 +28,7 @@ export const BROKER_PROPERTIES = {
   },
   protocolVersion: { type: 'integer', enum: [4, 5] },
   maxBacklogBytes: { type: 'integer', minimum: 1 },
+  maxCommandAge: MAX_COMMAND_AGE.schema,
 } as const;
 
 type Written = FromSchema<{ type: 'object'; properties: typeof BROKER_PROPERTIES }>;
@@ -38,6 +39,7 @@ export interface BrokerSettings {
   topicPrefix: string;
   protocolVersion: 4 | 5;
   maxBacklogBytes: number;
+  maxCommandAge: number;
   /** A function, so that printing the settings cannot show them. */
   credentials: () => { username?: string; password?: string; ca?: Buffer; cert?: Buffer; key?: Buffer };
 }
@@ -50,6 +52,7 @@ export function readBrokerSettings(written: Written, folder: string, root: strin
     topicPrefix = 'robots',
     protocolVersion = 5,
     maxBacklogBytes = 8 * MIB,
+    maxCommandAge = MAX_COMMAND_AGE.default,
   } = written;
   const url = typeof address === 'string' && URL.canParse(address) ? new URL(address) : undefined;
   if (!url?.hostname || !['mqtt:', 'mqtts:', 'ws:', 'wss:'].includes(url.protocol))
@@ -83,6 +86,7 @@ export function readBrokerSettings(written: Written, folder: string, root: strin
     topicPrefix,
     protocolVersion,
     maxBacklogBytes,
+    maxCommandAge,
     credentials,
   };
 }

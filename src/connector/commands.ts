@@ -1,9 +1,10 @@
 import { messageOf } from '../protocol/errors.js';
-import { parseRequestJson } from '../protocol/exactJson.js';
+import { parseRequestJson, RepeatedKeyError, stringifyExactJson } from '../protocol/exactJson.js';
 import type { FromSchema } from '../protocol/FromSchema.js';
 import { only } from '../protocol/params.js';
 import { suggest } from '../protocol/suggest.js';
-import { isList, isRecord, quote } from '../protocol/values.js';
+import { readTerms, whyExpired } from '../protocol/terms.js';
+import { isList, isRecord, quote, shorten } from '../protocol/values.js';
 import { LenientCheck } from '../settings/LenientCheck.js';
 import type { CommandGate } from './CommandGate.js';
 import type { Robot } from './Robot.js';
@@ -32,6 +33,8 @@ type Returned = CommandResult | void;
 export interface Command {
   run(robot: Robot, args: unknown): Returned | Promise<Returned>;
 }
+
+const MAX_LOGGED = 500;
 
 function badArguments(why: string): CommandFailure {
   return new CommandFailure('Bad arguments', why);
@@ -63,6 +66,8 @@ function unwrap(name: unknown, args: unknown): [name: string, args: unknown] {
   const [custom, pairs = []] = isList(args) ? args : [];
   if (typeof custom !== 'string' || !isList(pairs) || pairs.length % 2 !== 0)
     throw badArguments('A customCommand takes [name, [key, value, ...]].');
+  const keys = pairs.filter((_item, index): boolean => index % 2 === 0).map(String);
+  if (new Set(keys).size < keys.length) throw badArguments('A key is given twice. Keep one.');
   return [
     custom,
     Object.fromEntries(
@@ -80,23 +85,38 @@ function failureOf(error: unknown): CommandResult {
   };
 }
 
-/** Runs the command in an MQTT message, if it may run, and resolves with the result to publish. */
+/** A command with a key given twice is still read, so that its refusal can carry its id. */
+function parseCommand(payload: Buffer): { parsed: unknown; repeated?: Error } {
+  try {
+    return { parsed: parseRequestJson(payload.toString()) };
+  } catch (error) {
+    if (error instanceof RepeatedKeyError) return { parsed: error.parsed, repeated: error };
+    throw error;
+  }
+}
+
+/** Runs the command in an MQTT message, if it may run, and resolves with what was asked and the result to publish. */
 export async function runCommand(
   commands: Record<string, Command>,
   gate: CommandGate,
   robot: Robot,
   payload: Buffer,
-  isRetained: boolean,
-): Promise<object> {
+  refusal: Error | undefined,
+): Promise<{ asked: string; result: Record<string, unknown> }> {
   let id: string | number | undefined;
+  let asked = '';
   let result: CommandResult;
   try {
     let request: Record<string, unknown>;
     try {
-      const parsed = parseRequestJson(payload.toString());
+      const { parsed, repeated } = parseCommand(payload);
       request = isRecord(parsed) ? parsed : {};
       if (typeof request.id === 'string' || typeof request.id === 'number') id = request.id;
-      gate.admit(id?.toString(), request.expires, isRetained);
+      asked = shorten(stringifyExactJson([request.command, request.args]), MAX_LOGGED);
+      const terms = readTerms(request);
+      const reason = refusal ?? repeated ?? terms.fault ?? whyExpired(terms);
+      if (reason) throw reason;
+      gate.admit(id?.toString());
     } catch (error) {
       throw new CommandFailure('Refused', messageOf(error));
     }
@@ -112,7 +132,7 @@ export async function runCommand(
     result = failureOf(error);
   }
   const { code = '0', details = '', stdout = '', stderr = '' } = result;
-  return {
+  const published = {
     id: id ?? null,
     code,
     status: code === '0' ? 'finished' : 'aborted',
@@ -120,4 +140,5 @@ export async function runCommand(
     stdout,
     stderr,
   };
+  return { asked, result: published };
 }

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { isBeforeIron, type RosInstall } from '../environment/findRos.js';
-import { PROFILE_VARIABLES, rosEnvironment } from '../environment/rosEnvironment.js';
+import { isLocalhostOnly, PROFILE_VARIABLES, rosEnvironment } from '../environment/rosEnvironment.js';
 import { CYCLONE, FAST_DDS, type Vendor } from '../environment/vendors.js';
 import { fault, type Finding, note } from './Finding.js';
 
@@ -11,7 +11,7 @@ export interface DdsSetUp {
   environment: NodeJS.ProcessEnv;
 }
 
-/** The range that is in force. Before Iron there is only ROS_LOCALHOST_ONLY, which counts if it is exactly 1. */
+/** The range that is in force. Before Iron there is only ROS_LOCALHOST_ONLY. */
 export function discoveryRange({ install, vendor, environment }: DdsSetUp): string {
   const effective = { ...environment, ...rosEnvironment(install, environment) };
   if (vendor === FAST_DDS && effective.ROS_DISCOVERY_SERVER) return `SERVER ${effective.ROS_DISCOVERY_SERVER}`;
@@ -23,7 +23,7 @@ function examineRange(setUp: DdsSetUp): Finding[] {
   const { install, environment } = setUp;
   const [range, asked] = [discoveryRange(setUp), environment.ROS_AUTOMATIC_DISCOVERY_RANGE];
   if (range === 'OFF') return [fault('Discovery is off.', 'Set ROS_AUTOMATIC_DISCOVERY_RANGE to LOCALHOST or SUBNET.')];
-  if (range.startsWith('SERVER') && environment.ROS_LOCALHOST_ONLY === '1')
+  if (range.startsWith('SERVER') && isLocalhostOnly(environment))
     return [note('ROS_LOCALHOST_ONLY is 1.', 'If the discovery server or the robot is on another computer, unset it.')];
   if (range === 'LOCALHOST') {
     const widen = isBeforeIron(install) ? '' : 'set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET, and ';

@@ -13,6 +13,12 @@ function joinPaths(...paths: (string | undefined)[]): string {
   return [...new Set(paths.flatMap((path): string[] => path?.split(':') ?? []))].filter(Boolean).join(':');
 }
 
+/** ROS takes anything but `1` for "no". Undefined if the value is neither a yes nor a no. */
+export function isLocalhostOnly({ ROS_LOCALHOST_ONLY: written = '' }: NodeJS.ProcessEnv): boolean | undefined {
+  const [, yes, no] = /^\s*(?:(1|true|yes|on)|(0|false|no|off|))\s*$/i.exec(written) ?? [];
+  return yes === undefined && no === undefined ? undefined : yes !== undefined;
+}
+
 /** The variables that this ROS needs on top of `environment`. */
 export function rosEnvironment(install: RosInstall, environment: NodeJS.ProcessEnv): Record<string, string> {
   const isRangeChosen = Boolean(environment.ROS_AUTOMATIC_DISCOVERY_RANGE || environment.ROS_LOCALHOST_ONLY);
@@ -21,6 +27,11 @@ export function rosEnvironment(install: RosInstall, environment: NodeJS.ProcessE
     AMENT_PREFIX_PATH: joinPaths(environment.AMENT_PREFIX_PATH, install.prefix),
     ROS_DISTRO: install.distro,
     ...(install.isEmbedded && !isRangeChosen && { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }),
+    // Kilted no longer reads the first, and Humble not yet the second.
+    ...(isLocalhostOnly(environment) && {
+      ROS_LOCALHOST_ONLY: '1',
+      ...(environment.ROS_AUTOMATIC_DISCOVERY_RANGE !== 'OFF' && { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }),
+    }),
     // A discovery server tells an ordinary client only of the topics that it uses already.
     ...(environment.ROS_DISCOVERY_SERVER && { ROS_SUPER_CLIENT: 'TRUE' }),
   };
@@ -62,11 +73,10 @@ export function expectedVendor(
 
 /** For when DDS refuses to start. rcl's own error does not say why; the vendor prints that to the log. */
 export function ddsStartRemedy(vendor: Vendor | undefined, environment: NodeJS.ProcessEnv): string {
-  const { CYCLONEDDS_URI: uri, ROS_LOCALHOST_ONLY: localhostOnly } = environment;
-  const twice =
-    localhostOnly === '1'
-      ? ' If it names the loopback interface, unset ROS_LOCALHOST_ONLY, which selects that a second time.'
-      : '';
+  const { CYCLONEDDS_URI: uri } = environment;
+  const twice = isLocalhostOnly(environment)
+    ? ' If it names the loopback interface, unset ROS_LOCALHOST_ONLY, which selects that a second time.'
+    : '';
   if (vendor === CYCLONE && uri)
     return `Correct CYCLONEDDS_URI, which is ${quote(uri)}: its files must exist and be valid, and a network interface that it names must be up.${twice}`;
   if (vendor === CYCLONE)
@@ -86,5 +96,7 @@ export function environmentFaults(install: RosInstall, environment: NodeJS.Proce
   }
   if (domain && !(/^(0|[1-9]\d*)$/.test(domain) && Number(domain) <= LAST_DOMAIN))
     faults.push(`ROS_DOMAIN_ID is ${quote(domain)}. Set it to a whole number from 0 to ${LAST_DOMAIN}.`);
+  if (isLocalhostOnly(environment) === undefined)
+    faults.push(`ROS_LOCALHOST_ONLY is ${quote(environment.ROS_LOCALHOST_ONLY ?? '')}. Set it to 1 or 0.`);
   return faults;
 }

@@ -12,7 +12,16 @@ function isFull(error: unknown): boolean {
   return error instanceof Error && 'code' in error && error.code === 'EAGAIN';
 }
 
-/** Writes to a descriptor. Unlike `process.stdout`, it never blocks on a full pipe. */
+/** Node makes a terminal's stream block, as after Ctrl-S or on a stalled SSH link, and has no public way to undo that. */
+function openTerminal(descriptor: number): Writable {
+  const stream = new WriteStream(descriptor);
+  const handle: unknown = Reflect.get(stream, '_handle');
+  if (handle instanceof Object && 'setBlocking' in handle && typeof handle.setBlocking === 'function')
+    Reflect.apply(handle.setBlocking, handle, [false]);
+  return stream;
+}
+
+/** Writes to a descriptor. Unlike `process.stdout`, it never blocks on a full pipe or a stalled terminal. */
 export class Output implements Sink {
   onClosed: () => void = (): void => undefined;
   readonly #descriptor: number;
@@ -26,7 +35,7 @@ export class Output implements Sink {
     this.#descriptor = descriptor;
     this.#isTerminal = isatty(descriptor);
     const stats = fstatSync(descriptor);
-    if (this.#isTerminal) this.#stream = new WriteStream(descriptor);
+    if (this.#isTerminal) this.#stream = openTerminal(descriptor);
     else if (stats.isFIFO() || stats.isSocket()) this.#stream = new Socket({ fd: descriptor, readable: false });
     this.#stream?.on('error', (): void => this.#close());
   }

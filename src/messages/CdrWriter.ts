@@ -1,16 +1,20 @@
 import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
 import { CDR_HEADER_BYTES } from './CdrReader.js';
-import { SCALAR_SIZES, type Scalar } from './definitions.js';
+import { SCALAR_SIZES, type Scalar, type Stamp } from './definitions.js';
 
 const FIRST_BYTES = 256;
 
 /** Builds one little-endian CDR message. The caller has checked each value's range. */
 export class CdrWriter {
+  /** Where the last present time was written, or 0. */
+  stampAt = 0;
   #bytes = Buffer.allocUnsafe(FIRST_BYTES);
   #length = 0;
+  readonly #now: () => Stamp;
 
-  constructor() {
+  constructor(now: () => Stamp) {
+    this.#now = now;
     this.#bytes.writeUInt32BE(0x0001_0000, this.#reserve(1, CDR_HEADER_BYTES));
   }
 
@@ -26,6 +30,13 @@ export class CdrWriter {
     else if (size === 8) this.#bytes.writeBigUInt64LE(BigInt.asUintN(64, BigInt(value)), at);
     else if (value < 0) this.#bytes.writeIntLE(Number(value), at, size);
     else this.#bytes.writeUIntLE(Number(value), at, size);
+  }
+
+  presentTime(): void {
+    const { sec, nanosec } = this.#now();
+    this.scalar('int32', sec);
+    this.stampAt = this.#length - SCALAR_SIZES.int32;
+    this.scalar('uint32', nanosec);
   }
 
   string(text: string): void {

@@ -4,18 +4,26 @@ import { CdrReader } from './CdrReader.js';
 import { CdrWriter } from './CdrWriter.js';
 import { compileToJson, type ToJson } from './compileToJson.js';
 import { decodeMessage, type MessageValue } from './decodeMessage.js';
-import type { MessageType } from './definitions.js';
-import { encodeMessage } from './encodeMessage.js';
+import type { MessageType, Stamp } from './definitions.js';
+import { encodeMessage, hasHeader } from './encodeMessage.js';
 import { resolveFieldPath, type FieldPath } from './fieldPaths.js';
 import { type Base64Encoder, JsonWriter } from './JsonWriter.js';
+
+function wallTime(): Stamp {
+  const ms = Date.now();
+  return { sec: Math.floor(ms / 1000), nanosec: (ms % 1000) * 1e6 };
+}
 
 /** Converts between CDR and the JSON form, for topics, services and actions alike. Corrupt CDR throws `CdrError`. */
 export class Converter {
   readonly #reader = new CdrReader();
   readonly #writer: JsonWriter;
   readonly #compiledByType = new WeakMap<MessageType, ToJson>();
+  readonly #now: () => Stamp;
 
-  constructor(encodeBase64: Base64Encoder) {
+  /** `now` gives the time that `"now"` stands for. */
+  constructor(encodeBase64: Base64Encoder, now = wallTime) {
+    this.#now = now;
     this.#writer = new JsonWriter(encodeBase64);
   }
 
@@ -48,8 +56,15 @@ export class Converter {
     return decodeMessage(this.#reader.open(cdr), type);
   }
 
-  toCdr(type: MessageType, payload: unknown): Buffer {
-    return encodeMessage(new CdrWriter(), type, payload);
+  toCdr(type: MessageType, payload: unknown, now = this.#now): Buffer {
+    return encodeMessage(new CdrWriter(now), type, payload);
+  }
+
+  /** A type's default message, in the given frame if it has a header, and where a stamp belongs in it, or 0. */
+  toStop(type: MessageType, frameId: string): { cdr: Buffer; stampAt: number } {
+    const writer = new CdrWriter(wallTime);
+    const cdr = encodeMessage(writer, type, hasHeader(type) ? { header: { stamp: 'now', frame_id: frameId } } : {});
+    return { cdr, stampAt: writer.stampAt };
   }
 
   #print(toJson: ToJson, cdr: Buffer): Buffer {

@@ -46,8 +46,11 @@ export class TypeCatalog {
   /** Under every spelling that was asked for. */
   readonly #messagesByName = new Map<string, MessageType>();
   readonly #hashesByName = new Map<string, string | undefined>();
+  readonly #check: ((type: MessageType) => void) | undefined;
 
-  constructor(packages: PackageIndex) {
+  /** `check` throws if a definition must not be used. */
+  constructor(packages: PackageIndex, check?: (type: MessageType) => void) {
+    this.#check = check;
     this.#packages = packages;
   }
 
@@ -126,6 +129,7 @@ export class TypeCatalog {
         type: isPrimitive(field.type) ? field.type : this.#resolve(field.type, [...parents, name]),
       }));
       const type = { name, fields, constants: declaration.constants };
+      this.#check?.(type);
       this.#messagesByName.set(name, type);
       return type;
     } catch (error) {

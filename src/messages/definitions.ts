@@ -67,6 +67,11 @@ export interface MessageType {
   constants: Constant[];
 }
 
+export interface Stamp {
+  sec: number;
+  nanosec: number;
+}
+
 export const TIME = 'builtin_interfaces/msg/Time';
 export const DURATION = 'builtin_interfaces/msg/Duration';
 export const HEADER = 'std_msgs/msg/Header';

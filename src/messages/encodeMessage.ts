@@ -26,11 +26,6 @@ const TIME_NAMES_BY_ALIAS = new Map([
 ]);
 const NOT_BASE64 = 'is not valid base64. Send base64, or an array of numbers from 0 to 255.';
 
-function now(): Members {
-  const ms = Date.now();
-  return { sec: Math.floor(ms / 1000), nanosec: (ms % 1000) * 1e6 };
-}
-
 function withoutAliases(members: Members): Members {
   const entries = new Map<string, unknown>();
   for (const [key, value] of Object.entries(members)) {
@@ -42,7 +37,6 @@ function withoutAliases(members: Members): Members {
 }
 
 function membersOf(type: MessageType, value: unknown): Members {
-  if (type.name === TIME && value === 'now') return now();
   if (!isRecord(value)) throw wrongKind(`an object with the fields of ${type.name}`, value);
   const members = type.name === TIME || type.name === DURATION ? withoutAliases(value) : value;
   for (const key in members) {
@@ -54,6 +48,10 @@ function membersOf(type: MessageType, value: unknown): Members {
 }
 
 function writeMessage(writer: CdrWriter, type: MessageType, value: unknown): void {
+  if (type.name === TIME && value === 'now') {
+    writer.presentTime();
+    return;
+  }
   const members = membersOf(type, value);
   if (type.fields.length === 0) writer.scalar('uint8', 0);
   for (const field of type.fields) {
@@ -125,11 +123,15 @@ function writeArray(writer: CdrWriter, shape: Shape, array: ArrayShape, value: u
   }
 }
 
+export function hasHeader(type: MessageType): boolean {
+  const field = findField(type, 'header');
+  return field !== undefined && messageNameOf(field) === HEADER;
+}
+
 /** Sets an omitted top-level `header.stamp` to now. */
 export function withStamp(type: MessageType, payload: Members): Members {
-  const field = findField(type, 'header');
   const header = payload.header ?? {};
-  if (!field || messageNameOf(field) !== HEADER || !isRecord(header)) return payload;
+  if (!hasHeader(type) || !isRecord(header)) return payload;
   return { ...payload, header: { ...header, stamp: header.stamp ?? 'now' } };
 }
 

@@ -52,8 +52,9 @@ function pathOf({ share, kind, name }: InterfaceFile, extension: string): string
   return join(share, kind, `${name}.${extension}`);
 }
 
+/** The `.idl` comes first. The build writes it, while a `.msg` may be a link to a source that has been edited since. */
 export function definitionPath(file: InterfaceFile): string | undefined {
-  return [pathOf(file, file.kind), pathOf(file, 'idl')].find(existsSync);
+  return [pathOf(file, 'idl'), pathOf(file, file.kind)].find(existsSync);
 }
 
 /** Every message that a definition file gives rise to, by full name. */

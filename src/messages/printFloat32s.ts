@@ -7,6 +7,8 @@ const POWERS_OF_TEN = Float64Array.from({ length: 14 }, (_item, power): number =
 const SMALL_POWERS_OF_TEN = Int32Array.from(POWERS_OF_TEN.subarray(0, 9));
 /** The magnitudes from 0.0001 to a million, which are printed here, by their bits. */
 const [LEAST_BITS, MILLION_BITS] = [0x38d1_b718, 0x4974_2400];
+const INFINITY_BITS = 0x7f80_0000;
+const INFINITY = [...Buffer.from(floatJson(Infinity))];
 /** With its comma, and what a word may write beyond it. */
 const LONGEST_TEXT = 24;
 const RESERVED_AT_ONCE = 1024;
@@ -49,6 +51,11 @@ export function printFloat32s(
     const shift = 150 - ((bits >>> 23) & 0xff);
     if (bits === 0) {
       bytes[at++] = ZERO;
+      continue;
+    }
+    // A laser gives this for each beam that hits nothing.
+    if (bits === INFINITY_BITS) {
+      for (const letter of INFINITY) bytes[at++] = letter;
       continue;
     }
     if (!((bits & 0x7fff_ffff) >= LEAST_BITS && (bits & 0x7fff_ffff) < MILLION_BITS)) {

@@ -54,6 +54,7 @@ export class Bridge {
       legalNodeName(settings.name),
       namespaceOf(settings, process.env),
       new Guard(settings),
+      settings.use_sim_time,
       wake,
     );
     this.uris = new Uris(settings.name);
@@ -67,7 +68,7 @@ export class Bridge {
     this.publishers = new Publishers(this.ros, settings, log);
     // A subscription that waits for this topic must have its reader before the first message is written.
     this.publishers.on('opened', (topic): void => this.feeds.get(topic)?.update());
-    this.calls = new Calls(this.ros);
+    this.calls = new Calls(this.ros, this.uris, log);
     this.parameters = new Parameters(this.ros, this.calls);
     returnMemoryWhenFreed(this.ros);
     log.info(`Node ${this.ros.fullName} is up on ROS 2 ${install.distro} (${install.prefix}) with ${this.ros.rmw}.`);

@@ -6,17 +6,20 @@ import type { Output } from '../logging/Output.js';
 import { checkParams } from '../protocol/checkParams.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import { PARAMS_SCHEMAS } from '../protocol/params.js';
-import { PROTOCOL_VERSION, type Results } from '../protocol/results.js';
+import { type Notifications, PROTOCOL_VERSION, type Results } from '../protocol/results.js';
 import { suggest } from '../protocol/suggest.js';
+import { monotonicMs } from '../protocol/terms.js';
 import { isKeyOf, quote } from '../protocol/values.js';
 import type { Input } from '../rpc/Input.js';
+import { requestLine } from '../rpc/lines.js';
 import { Outbox } from '../rpc/Outbox.js';
 import type { Request } from '../rpc/Request.js';
 import { Server } from '../rpc/Server.js';
+import { refuseStrayGuards } from '../settings/guardKeys.js';
 import { DEFAULT_SETTINGS, type PluginSettings, readPluginSettings } from '../settings/pluginSettings.js';
 import { Bridge } from './Bridge.js';
 import { Router } from './Router.js';
-import { ExitCode, onParentGone, onStopSignal } from './stopSignals.js';
+import { ExitCode, onParentGone, onStopSignal, onSuspend } from './stopSignals.js';
 
 /** Adds its warnings to the list, and throws if the settings are wrong. */
 export type LoadSettings = (warnings: string[]) => PluginSettings;
@@ -31,24 +34,29 @@ const UNREAD_OUTPUT_MS = { orderly: 5000, hurried: 200 };
 /** The life of the plugin process: initialising once, serving requests, and ending with the robot left safe. */
 export class Plugin {
   readonly #log: Logger;
+  readonly #overrides: Partial<PluginSettings>;
   readonly #outbox: Outbox;
   readonly #server: Server;
   readonly #stopped = new AbortController();
   readonly #hurry = new AbortController();
   readonly #shutdownRequests: Request[] = [];
+  readonly #parentWatch: { hasten(): void };
   #running: { bridge: Bridge; router: Router } | undefined;
   #startFailure: RpcError | undefined;
   #exitCode: number = ExitCode.done;
   #isEnding = false;
 
-  constructor(input: Input, output: Output, log: Logger) {
+  /** `overrides` come from the command line, and win over any settings. */
+  constructor(input: Input, output: Output, log: Logger, overrides: Partial<PluginSettings>) {
+    this.#overrides = overrides;
     this.#log = log;
     this.#outbox = new Outbox(output, DEFAULT_SETTINGS.maxQueuedBytes);
     this.#server = new Server(input, this.#outbox, log, DEFAULT_SETTINGS.maxRequestBytes);
     this.#server.on('request', (request): void => this.#receive(request)).on('end', (): void => this.#end());
     output.onClosed = (): void => this.#stop(ExitCode.done);
     onStopSignal(log, (exitCode): void => this.#stop(exitCode));
-    onParentGone((): void => this.#stop(ExitCode.done));
+    onSuspend((): void => this.#running?.bridge.publishers.tripDeadmen());
+    this.#parentWatch = onParentGone((): void => this.#stop(ExitCode.done));
     this.#server.listen();
   }
 
@@ -69,14 +77,18 @@ export class Plugin {
     return this.#startFailure;
   }
 
-  #initialize(load: LoadSettings): Results['initialize'] {
+  #initialize(load: LoadSettings, reportsDuties = false): Results['initialize'] {
     const warnings: string[] = [];
-    const settings = load(warnings);
+    const settings = { ...load(warnings), ...this.#overrides };
     setLogLevel(this.#log, settings.logLevel);
     this.#outbox.maxQueuedBytes = settings.maxQueuedBytes;
     this.#server.limitRequestBytes(settings.maxRequestBytes);
     const bridge = new Bridge(settings, this.#log, this.#outbox.gather);
     this.#running = { bridge, router: new Router(bridge, this.#server, this.#outbox) };
+    if (reportsDuties) {
+      bridge.publishers.on('duty', this.#reportDuty);
+      bridge.calls.on('duty', this.#reportDuty);
+    }
     warnings.push(...bridge.loadConfigs());
     bridge.startMetrics((): number => this.#outbox.queuedBytes);
     for (const warning of warnings) this.#log.warn(warning);
@@ -87,9 +99,14 @@ export class Plugin {
       node: bridge.ros.fullName.slice(1),
       rosDistro: bridge.install.distro,
       rmw: bridge.ros.rmw,
+      monotonicMs: monotonicMs(),
       warnings,
     };
   }
+
+  /** At once, so that the agent knows of it even if the plugin is killed in the middle of the write. */
+  readonly #reportDuty = (duty: Notifications['duty/changed']): void =>
+    this.#outbox.gather((): void => this.#outbox.sendReply(requestLine('duty/changed', duty)));
 
   #receive(request: Request): void {
     const { method } = request;
@@ -123,9 +140,9 @@ export class Plugin {
       );
     const params = checkParams('initialize', request.takeParams());
     try {
-      request.reply(
-        this.#initialize((warnings): PluginSettings => readPluginSettings(params.settings ?? {}, warnings)),
-      );
+      refuseStrayGuards(params, Object.keys(PARAMS_SCHEMAS.initialize.properties), ['settings']);
+      const load: LoadSettings = (warnings): PluginSettings => readPluginSettings(params.settings ?? {}, warnings);
+      request.reply(this.#initialize(load, params.reportDuties));
     } catch (error) {
       this.refuseToStart(error);
     }
@@ -143,6 +160,7 @@ export class Plugin {
   #end(): void {
     if (this.#isEnding) return;
     this.#isEnding = true;
+    this.#parentWatch.hasten();
     this.#finish()
       .catch((error: unknown): void => {
         this.#log.fatal({ err: error }, 'The plugin could not end cleanly.');

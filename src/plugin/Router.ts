@@ -1,4 +1,6 @@
+import { ErrorCode } from '../protocol/errors.js';
 import { MIB } from '../protocol/limits.js';
+import { mayBeStop } from '../protocol/stops.js';
 import { requestLine } from '../rpc/lines.js';
 import type { Outbox } from '../rpc/Outbox.js';
 import type { Request } from '../rpc/Request.js';
@@ -28,6 +30,9 @@ export class Router {
     this.#bridge = bridge;
     this.#server = server;
     this.#handlers = createHandlers(bridge, server, outbox);
+    bridge.publishers.on('replaced', (topic, sender, by): void =>
+      outbox.sendReply(requestLine('driver/replaced', { uri: bridge.uris.of(topic), sender, by })),
+    );
     this.opened = bridge
       .discover((): void => this.#startSeen())
       .then((): void => {
@@ -63,8 +68,19 @@ export class Router {
     for (const [, request] of this.#waiting?.splice(0) ?? []) request.fail(reason);
   }
 
+  /** Whoever has cancelled a request need not wait for discovery to hear of it. */
+  #failLapsed(): void {
+    this.#waiting = this.#waiting?.filter(([method, request]): boolean => {
+      const reason = request.whyNot();
+      if (reason?.code !== ErrorCode.cancelled || mayBeStop(method, request.params)) return true;
+      request.fail(reason);
+      return false;
+    });
+  }
+
   /** A list changes nothing, so others may pass it. All else keeps its order. */
   #startSeen(): void {
+    this.#failLapsed();
     const waiting = this.#waiting ?? [];
     const started = performance.now();
     for (let at = 0, next; (next = waiting[at]) && performance.now() - started < SLICE_MS;) {

@@ -2,6 +2,7 @@ import { describeType } from '../messages/describeType.js';
 import type { StartSubscription } from '../protocol/Channel.js';
 import { checkParams } from '../protocol/checkParams.js';
 import { invalidParams, messageOf } from '../protocol/errors.js';
+import { checkInTime } from '../protocol/Origin.js';
 import type { Method, Params } from '../protocol/params.js';
 import { parseQuery, type Query } from '../protocol/query.js';
 import type { Results } from '../protocol/results.js';
@@ -56,35 +57,36 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       for (const warning of query.warnings) log.warn(warning);
     },
     unsubscribe: ({ subscription }): null => subscriptions.close(subscription),
-    publish: ({ uri, meta, payload, qos, deadman }): Promise<Results['publish']> =>
-      publishers
-        .publish({
-          topic: uris.rosName(uri),
-          type: meta?.['ros.type'],
-          payload,
-          qos,
-          deadmanMs: deadman,
-          requester: 'agent',
-        })
-        .then((subscribers): Results['publish'] => ({ subscribers })),
-    'services/list': (): Results['services/list'] => ({ services: calls.list(uris) }),
+    publish: ({ uri, meta, payload, qos, deadman, takeOver }, origin): Promise<Results['publish']> =>
+      publishers.publish({
+        topic: uris.rosName(uri),
+        type: meta?.['ros.type'],
+        payload,
+        qos,
+        deadmanMs: deadman,
+        takeOver,
+        requester: 'agent',
+        origin,
+      }),
+    'services/list': (): Results['services/list'] => ({ services: calls.list() }),
     call: async ({ uri, payload, timeout }, request): Promise<Results['call']> => {
       const call = {
         name: uris.rosName(uri),
         payload: (): Record<string, unknown> => payload ?? {},
         requester: 'agent' as const,
         timeoutMs: timeout,
-        signal: request.signal,
+        origin: request,
         onFeedback: request.sendFeedback,
       };
       return calls.toResult(await calls.call(call, request.size));
     },
-    'parameters/list': ({ node }, { signal }): Promise<Results['parameters/list']> => parameters.list(node, signal),
-    'parameters/get': ({ node, names }, { signal }): Promise<Results['parameters/get']> =>
-      parameters.get(node, names, signal),
-    'parameters/set': ({ node, values }, { signal }): Promise<Results['parameters/set']> =>
-      parameters.set(node, values, signal),
-    'streams/configure': ({ config }): Results['streams/configure'] => {
+    'parameters/list': ({ node }, origin): Promise<Results['parameters/list']> => parameters.list(node, origin),
+    'parameters/get': ({ node, names }, origin): Promise<Results['parameters/get']> =>
+      parameters.get(node, names, origin),
+    'parameters/set': ({ node, values }, origin): Promise<Results['parameters/set']> =>
+      parameters.set(node, values, origin),
+    'streams/configure': ({ config }, origin): Results['streams/configure'] => {
+      checkInTime(origin);
       try {
         const warnings = bridge.streams.configure(config);
         for (const warning of warnings) log.warn(warning);
@@ -94,10 +96,21 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       }
     },
     'streams/list': (): Results['streams/list'] => ({ streams: bridge.loadedStreams?.list() ?? [] }),
-    'streams/control': (params, { signal }): Promise<Results['streams/control']> =>
-      bridge.streams.controls.control(params, signal),
-    'streams/command': (params, { signal }): Promise<Results['streams/command']> =>
-      bridge.streams.controls.command(params, signal),
+    'streams/control': (params, origin): Promise<Results['streams/control']> =>
+      bridge.streams.controls.control(params, origin),
+    'streams/command': (params, origin): Promise<Results['streams/command']> =>
+      bridge.streams.controls.command(params, origin),
+    'duties/fulfil': async ({ stops, goals }, origin): Promise<null> => {
+      // One that is refused must not keep the others from being done.
+      const outcomes = await Promise.allSettled([
+        ...stops.map(async (stop): Promise<void> =>
+          publishers.sendOwedStop({ ...stop, topic: checkRosName(stop.topic, 'topic') }),
+        ),
+        ...goals.map((goal): Promise<void> => Promise.resolve().then((): void => calls.cancelOwedGoal(goal, origin))),
+      ]);
+      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+      return null;
+    },
     'graph/check': (): Results['graph/check'] => checkGraph(ros),
     status: (): Results['status'] => statusOf(bridge, outbox.queuedBytes, server.failedNotifications),
   };

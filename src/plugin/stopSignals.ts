@@ -2,11 +2,25 @@ import type { Logger } from '../logging/logger.js';
 
 export const ExitCode = { done: 0, crashed: 1, cannotStart: 2 } as const;
 
-const PARENT_CHECK_MS = 1000;
+/** The native addon sends the stops on any other signal that ends the process. */
+const STOP_SIGNALS = [
+  'SIGTERM',
+  'SIGINT',
+  'SIGHUP',
+  'SIGQUIT',
+  'SIGUSR2',
+  'SIGALRM',
+  'SIGVTALRM',
+  'SIGXCPU',
+  'SIGIO',
+  'SIGPWR',
+  'SIGSTKFLT',
+] as const;
+const PARENT_CHECK_MS = { usual: 1000, hastened: 5 };
 
 /** Calls `stop` on a signal to stop, or on a fault of our own, so that the robot is left safe either way. */
 export function onStopSignal(log: Logger, stop: (exitCode: number) => void): void {
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const) {
+  for (const signal of STOP_SIGNALS) {
     process.on(signal, (): void => {
       log.info(`Stopping on ${signal}.`);
       stop(ExitCode.done);
@@ -18,12 +32,30 @@ export function onStopSignal(log: Logger, stop: (exitCode: number) => void): voi
   });
 }
 
-/** The end of input usually tells, but not if another process has inherited the agent's end of the pipe. */
-export function onParentGone(listener: () => void): void {
+/** Ctrl-Z freezes every thread, so `listener` gets its turn first. */
+export function onSuspend(listener: () => void): void {
+  process.on('SIGTSTP', (): void => {
+    listener();
+    process.kill(process.pid, 'SIGSTOP');
+  });
+}
+
+/**
+ * The end of input does not tell whether the agent has died or still waits for its replies, and does not come at all
+ * if another process has inherited the agent's end of the pipe. `hasten` is for when that matters most.
+ */
+export function onParentGone(listener: () => void): { hasten(): void } {
   const parent = process.ppid;
-  const timer = setInterval((): void => {
+  const check = (): void => {
     if (process.ppid === parent) return;
     clearInterval(timer);
     listener();
-  }, PARENT_CHECK_MS);
+  };
+  let timer = setInterval(check, PARENT_CHECK_MS.usual);
+  return {
+    hasten(): void {
+      clearInterval(timer);
+      timer = setInterval(check, PARENT_CHECK_MS.hastened);
+    },
+  };
 }

@@ -10,6 +10,7 @@ export const ErrorCode = {
   forbidden: -32013,
   limitExceeded: -32014,
   alreadyInitialised: -32015,
+  held: -32016,
   cancelled: -32800,
 } as const;
 
@@ -33,6 +34,10 @@ export class RpcError extends Error {
 
 export function invalidParams(path: string, problem: string): RpcError {
   return new RpcError(ErrorCode.invalidParams, `${path}: ${problem}`, { path });
+}
+
+export function cancelled(): RpcError {
+  return new RpcError(ErrorCode.cancelled, 'The request was cancelled.');
 }
 
 export function messageOf(error: unknown): string {

@@ -1,5 +1,6 @@
 import { ErrorCode, RpcError } from './errors.js';
 import { LIMITS } from './limits.js';
+import { shorten } from './values.js';
 
 /** A number that a double would pass off as something else: an integer, by losing a tiny fraction, or infinity. */
 export class InexactNumber {
@@ -13,6 +14,17 @@ export class InexactNumber {
 /** JSON that is already printed, and goes out as it is. */
 export class RawJson {
   constructor(readonly text: string) {}
+}
+
+/** JSON that gives a key twice, so that nobody can know which value was meant. */
+export class RepeatedKeyError extends RpcError {
+  /** `parsed` has the last value, as `JSON.parse` does. */
+  constructor(
+    readonly path: string,
+    readonly parsed: unknown,
+  ) {
+    super(ErrorCode.invalidParams, `${path}: is given twice. Keep one.`, { path });
+  }
 }
 
 const QUOTE = 0x22;
@@ -90,6 +102,33 @@ function findInexactLiterals(text: string, isRequest: boolean): Literal[] {
   return literals;
 }
 
+/** The path of the first key that an object has twice. The text must be valid JSON. */
+function findRepeatedKey(text: string): string | undefined {
+  const open: { keys: Set<unknown> | undefined; step: unknown }[] = [];
+  let inner: (typeof open)[number] | undefined;
+  let lastString = [0, 0];
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) lastString = [at, (at = endOfString(text, at)) + 1];
+    else if (code === 0x5b || code === 0x7b)
+      open.push((inner = { keys: code === 0x7b ? new Set() : undefined, step: 0 }));
+    else if (code === 0x5d || code === 0x7d) {
+      open.pop();
+      inner = open.at(-1);
+    } else if (code === 0x2c && typeof inner?.step === 'number') inner.step++;
+    else if (code === 0x3a && inner?.keys) {
+      const written = text.slice(...lastString);
+      inner.step = written.includes('\\') ? JSON.parse(written) : written.slice(1, -1);
+      if (inner.keys.size < inner.keys.add(inner.step).size) continue;
+      const steps = open.map(({ step }): string =>
+        typeof step === 'number' ? `[${step}]` : `.${shorten(String(step))}`,
+      );
+      return steps.join('').replace(/^\./, '');
+    }
+  }
+  return undefined;
+}
+
 function parse(text: string, isRequest: boolean): unknown {
   const literals = findInexactLiterals(text, isRequest);
   // This also proves the syntax of the literals that are replaced below.
@@ -108,7 +147,10 @@ function parse(text: string, isRequest: boolean): unknown {
 
 /** Parses untrusted JSON within the limits. Integers beyond 2^53 become bigints, however they are spelt. */
 export function parseRequestJson(text: string): unknown {
-  return parse(text, true);
+  const parsed = parse(text, true);
+  const repeated = findRepeatedKey(text);
+  if (repeated !== undefined) throw new RepeatedKeyError(repeated, parsed);
+  return parsed;
 }
 
 /** Parses the plugin's output, where a large number with an exponent is a float and one without is an integer. */

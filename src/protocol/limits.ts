@@ -1,5 +1,11 @@
 export const MIB = 1024 * 1024;
 
+/** The setting that says how old a remote command may be, in ms. */
+export const MAX_COMMAND_AGE = {
+  schema: { type: 'number', minimum: 100, maximum: 2 ** 31 - 1, description: 'a number of milliseconds, 100 or more' },
+  default: 2000,
+} as const;
+
 /** Fixed limits. docs/limits.md lists each one with what happens beyond it. */
 export const LIMITS = {
   nesting: 100,
@@ -8,6 +14,7 @@ export const LIMITS = {
   publishers: 1024,
   clients: 512,
   callsInFlight: 1024,
+  goalsBeingCancelled: 1024,
   heldMessagesPerTopic: 10_000,
   /** Of messages that have been taken from DDS and wait to be converted, apart from each publisher's newest. */
   intakeBytes: 32 * MIB,

@@ -25,6 +25,10 @@ const qos = only(
     reliability: { enum: ['reliable', 'best_effort'] },
     durability: { enum: ['volatile', 'transient_local'] },
     depth: { type: 'integer', minimum: 1, maximum: LIMITS.depth },
+    deadline: milliseconds,
+    lifespan: milliseconds,
+    liveliness: { enum: ['automatic', 'manual_by_topic'] },
+    leaseDuration: milliseconds,
   },
   [],
 );
@@ -51,13 +55,29 @@ const control = only(
     pose: only({ translation: vector, rotation: quaternion, position: vector, orientation: quaternion }, []),
     cancel: {},
     deadman: milliseconds,
+    takeOver: flag,
   },
   ['stream'],
 );
 
+/** What a plugin owes the robot: the stops of its deadmen, and the cancelling of its goals. */
+export const DUTIES = only(
+  {
+    stops: {
+      type: 'array',
+      items: only({ topic: text, type: text, frameId: text, qos }, ['topic', 'type', 'frameId', 'qos']),
+    },
+    goals: {
+      type: 'array',
+      items: only({ action: text, id: { type: 'string', pattern: '^[0-9a-f]{32}$' } }, ['action', 'id']),
+    },
+  },
+  ['stops', 'goals'],
+);
+
 /** The params of every method. */
 export const PARAMS_SCHEMAS = {
-  initialize: { type: 'object', properties: { settings: {} } },
+  initialize: { type: 'object', properties: { settings: {}, reportDuties: flag } },
   'topics/list': none,
   'inputs/list': none,
   'types/describe': only({ type: text }, ['type']),
@@ -70,6 +90,7 @@ export const PARAMS_SCHEMAS = {
       payload: { type: 'object' },
       qos,
       deadman: milliseconds,
+      takeOver: flag,
     },
     ['uri', 'payload'],
   ),
@@ -82,6 +103,7 @@ export const PARAMS_SCHEMAS = {
   'streams/list': none,
   'streams/control': control,
   'streams/command': only({ command: text, text }, ['command']),
+  'duties/fulfil': DUTIES,
   'graph/check': none,
   status: none,
   shutdown: none,
@@ -90,5 +112,8 @@ export const PARAMS_SCHEMAS = {
 export type Method = keyof typeof PARAMS_SCHEMAS;
 export type ParamsByMethod = { [Name in Method]: FromSchema<(typeof PARAMS_SCHEMAS)[Name]> };
 export type Params<Name extends Method> = ParamsByMethod[Name];
-export type Qos = Required<FromSchema<typeof qos>>;
+type WrittenQos = FromSchema<typeof qos>;
+/** The times, in milliseconds, and the liveliness are a publisher's alone. */
+export type Qos = WrittenQos & Required<Pick<WrittenQos, 'reliability' | 'durability' | 'depth'>>;
+export type Duties = FromSchema<typeof DUTIES>;
 export type RequestId = string | number | bigint | null;

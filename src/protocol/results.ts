@@ -1,4 +1,4 @@
-import type { Qos, RequestId } from './params.js';
+import type { Duties, Qos, RequestId } from './params.js';
 
 export const PROTOCOL_VERSION = 1;
 
@@ -117,6 +117,8 @@ export interface Results {
     node: string;
     rosDistro: string;
     rmw: string;
+    /** The clock that a request's `received` is read against. */
+    monotonicMs: number;
     warnings: string[];
   };
   'topics/list': { topics: Topic[] };
@@ -124,7 +126,7 @@ export interface Results {
   'types/describe': TypeDescription;
   subscribe: { subscription: number };
   unsubscribe: null;
-  publish: { subscribers: number };
+  publish: { subscribers: number; expired?: true };
   'services/list': { services: Service[] };
   call: { payload: unknown; status?: GoalStatus };
   'parameters/list': { names: string[] };
@@ -132,13 +134,14 @@ export interface Results {
   'parameters/set': { results: Record<string, { ok: boolean; reason?: string }> };
   'streams/configure': { warnings: string[] };
   'streams/list': { streams: Stream[] };
-  'streams/control': { published: string[]; called: string[]; warnings?: string[] };
+  'streams/control': { published: string[]; called: string[]; expired?: true; warnings?: string[] };
   'streams/command': {
     success: boolean;
     responses: { service: string; payload: unknown; error?: string }[];
     published: string[];
     errors?: string[];
   };
+  'duties/fulfil': null;
   'graph/check': { nodes: string[]; mismatches: Mismatch[]; otherVendors?: OtherVendor[] };
   status: Status;
   shutdown: null;
@@ -162,4 +165,12 @@ export interface Notifications {
   'topics/changed': { added: Topic[]; changed: Topic[]; removed: string[] };
   'subscription/problem': { subscription: number; problem: string; dropped?: number; lost?: number };
   'call/feedback': { id: RequestId; payload: unknown };
+  'call/problem': { id?: RequestId; uri: string; problem: string; sender?: string };
+  'driver/replaced': { uri: string; sender: string; by: string };
+  /** With neither `stop` nor `goal`, the duty of that key has ended. */
+  'duty/changed': {
+    key: string;
+    stop?: Duties['stops'][number] | undefined;
+    goal?: Duties['goals'][number] | undefined;
+  };
 }

@@ -3,6 +3,14 @@ import { shorten } from './values.js';
 
 const MAX_LISTED = 24;
 
+/** Whether a key looks like a try at another: it differs in case, separators, a few letters, or an ending. */
+export function isNearMiss(key: string, meant: string): boolean {
+  const [typed = '', right = ''] = [shorten(key), meant].map((text): string =>
+    text.toLowerCase().replace(/[^a-z\d]/g, ''),
+  );
+  return typed.startsWith(right) || distance(typed, right) <= Math.max(1, Math.round(right.length / 4));
+}
+
 /** A sentence that follows "unknown …": the nearest known name, or the choices when none is near. */
 export function suggest(name: string, known: readonly string[]): string {
   const typed = shorten(name).toLowerCase();

@@ -1,5 +1,4 @@
 import type { Graph } from '../ros/Graph.js';
-import type { Requester } from '../ros/Guard.js';
 import { canMatch } from '../ros/qos.js';
 import type { Writer } from '../ros/Writer.js';
 
@@ -52,8 +51,7 @@ export class PacedWriter {
     return 0;
   }
 
-  write(cdr: Buffer, requester: Requester, now: number): void {
-    this.writer.write(cdr, requester);
+  noteWrite(now: number): void {
     if (this.#writtenInWindow++ === 0) this.#windowStart = now;
     this.#lastWrite = now;
   }

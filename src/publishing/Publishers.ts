@@ -1,15 +1,21 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../logging/logger.js';
-import type { MessageType } from '../messages/definitions.js';
-import { withStamp } from '../messages/encodeMessage.js';
+import type { MessageType, Stamp } from '../messages/definitions.js';
+import { hasHeader, withStamp } from '../messages/encodeMessage.js';
 import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
+import { checkInTime, type Origin } from '../protocol/Origin.js';
 import type { Qos } from '../protocol/params.js';
+import type { Notifications, Results } from '../protocol/results.js';
+import { isBlank } from '../protocol/stops.js';
+import { isRecord } from '../protocol/values.js';
 import { isForeign } from '../ros/endpoints.js';
 import type { Requester } from '../ros/Guard.js';
+import { qosAskedBy } from '../ros/qos.js';
 import type { RosNode } from '../ros/RosNode.js';
-import { TopicPublisher } from './TopicPublisher.js';
+import type { StopDuty } from './Deadman.js';
+import { type Outgoing, TopicPublisher } from './TopicPublisher.js';
 import { TYPE_PATH, writableType } from './writableType.js';
 
 export interface Publication {
@@ -19,7 +25,17 @@ export interface Publication {
   payload: Record<string, unknown>;
   qos?: Partial<Qos> | undefined;
   deadmanMs?: number | undefined;
+  takeOver?: boolean | undefined;
+  /** For a message that is known to stop the robot, whatever it holds. */
+  kind?: Outgoing['kind'] | undefined;
   requester: Requester;
+  origin?: Origin;
+}
+
+interface Events {
+  opened: [topic: string];
+  duty: [Notifications['duty/changed']];
+  replaced: [topic: string, sender: string, by: string];
 }
 
 /** How a topic is written, as decided from the graph at `decidedAt`. */
@@ -27,7 +43,8 @@ interface Plan {
   type: MessageType;
   /** The last `qos` that was given. It holds until another is. */
   overrides: Partial<Qos>;
-  isLatchWanted: boolean;
+  /** What its readers need. */
+  asked: Partial<Qos>;
   decidedAt: number;
 }
 
@@ -44,17 +61,22 @@ const CLOSE_POLL_MS = 5;
 /** Kept free for small messages, so that a flood of images cannot get a stop command refused. */
 const SMALL_MESSAGE_BYTES = 1024;
 
-function qosOf({ overrides, isLatchWanted }: Plan): Qos {
-  return {
-    reliability: 'reliable',
-    durability: isLatchWanted ? 'transient_local' : 'volatile',
-    depth: DEFAULT_DEPTH,
-    ...overrides,
-  };
+/** On these, zeros are a stop even if nobody has asked for a deadman. */
+const VELOCITY_TYPES = ['geometry_msgs/msg/Twist', 'geometry_msgs/msg/TwistStamped'];
+const UNNAMED_SENDER = 'the agent';
+
+const noTime = (): Stamp => ({ sec: 0, nanosec: 0 });
+
+function qosOf({ overrides, asked }: Plan): Qos {
+  return { reliability: 'reliable', durability: 'volatile', depth: DEFAULT_DEPTH, ...asked, ...overrides };
+}
+
+function frameOf({ header }: Record<string, unknown>): string {
+  return isRecord(header) && typeof header.frame_id === 'string' ? header.frame_id : '';
 }
 
 /** The plugin's publishers: created on first use, within the limits, and closed when they have been idle. */
-export class Publishers extends EventEmitter<{ opened: [topic: string] }> {
+export class Publishers extends EventEmitter<Events> {
   /** Messages that have been written, over all topics. */
   published = 0;
   readonly #ros: RosNode;
@@ -78,33 +100,56 @@ export class Publishers extends EventEmitter<{ opened: [topic: string] }> {
     return [...this.#entriesByTopic.values()].map(({ publisher }): TopicPublisher => publisher);
   }
 
-  /** Throws at once if the message is refused. Otherwise resolves, with the readers matched, when it has been written. */
-  publish({ topic, type, payload, qos, deadmanMs, requester }: Publication): Promise<number> {
+  /** Throws at once if the message is refused. Otherwise resolves when it has been written, or its deadman has run out. */
+  publish(publication: Publication): Promise<Results['publish']> {
+    const { topic, payload, deadmanMs, requester, origin } = publication;
     this.#ros.guard.checkWrite(topic, requester);
-    const plan = this.#plan(topic, type, qos);
-    const cdr = this.#ros.converter.toCdr(plan.type, withStamp(plan.type, payload));
-    this.#checkRoom(topic, cdr.length);
+    const plan = this.#plan(topic, publication.type, publication.qos);
+    const { type } = plan;
+    const kind = publication.kind ?? this.#kindOf(publication, type);
+    const isStop = kind !== 'command';
+    if (!isStop) checkInTime(origin);
+    const cdr = this.#ros.converter.toCdr(
+      type,
+      withStamp(type, payload),
+      isStop && !this.#ros.knowsTime ? noTime : undefined,
+    );
+    this.#checkRoom(topic, cdr.length, isStop);
+    const now = performance.now();
+    // A stop that is out of time is still a stop, but it gives its sender no hold on the topic.
+    const isInTime = !isStop || !origin?.whyNot();
+    const dueAt = deadmanMs === undefined || !isInTime ? undefined : (origin?.receivedAt ?? now) + deadmanMs;
+    const sender = origin?.sender ?? UNNAMED_SENDER;
+    const claim = { sender, dueAt, isStop, takesOver: isInTime && publication.takeOver === true };
+    const isExpired = dueAt !== undefined && dueAt <= now;
+    // Before the plan is stored, so that a refused message cannot change the driver's writer.
+    const driver = (this.#entriesByTopic.get(topic) ?? this.#open(topic, plan)).publisher.driver;
+    const replaced = isExpired ? undefined : driver.admit(claim, now);
+    if (replaced !== undefined) this.emit('replaced', topic, replaced, sender);
     const { publisher } = this.#open(topic, plan);
+    const stop = { topic, type: type.name, frameId: frameOf(payload), qos: plan.overrides };
     this.#heldBytes += cdr.length;
     return new Promise((resolve, reject): void => {
-      const settle = (outcome: number | Error): void => {
+      const settle: Outgoing['settle'] = (outcome): void => {
         this.#heldBytes -= cdr.length;
         if (outcome instanceof Error) reject(outcome);
         else {
-          this.published++;
+          if (!outcome.expired) this.published++;
           resolve(outcome);
         }
       };
-      publisher.send({
-        type: plan.type,
-        qos: qosOf(plan),
-        cdr,
-        requester,
-        deadmanMs,
-        heldSince: performance.now(),
-        settle,
-      });
+      publisher.send({ type, qos: qosOf(plan), cdr, requester, origin, dueAt, stop, kind, heldSince: now, settle });
     });
+  }
+
+  /** Sends the stop that an earlier plugin process owed. */
+  async sendOwedStop({ topic, type, frameId, qos }: StopDuty): Promise<void> {
+    const payload = hasHeader(this.#ros.types.message(type)) ? { header: { frame_id: frameId } } : {};
+    await this.publish({ topic, type, payload, qos, kind: 'repeated stop', requester: 'agent' });
+  }
+
+  tripDeadmen(): void {
+    for (const { deadman } of this.all()) deadman.trip();
   }
 
   /** Creates a publisher now that never expires. */
@@ -126,8 +171,8 @@ export class Publishers extends EventEmitter<{ opened: [topic: string] }> {
         publisher.discardHeld(
           new RpcError(ErrorCode.cancelled, 'The plugin was stopped before it could publish this.'),
         );
-        publisher.tripDeadman();
-        while (publisher.mustLinger()) await sleep(CLOSE_POLL_MS);
+        publisher.deadman.trip();
+        while (publisher.deadman.isOwed || publisher.mustLinger()) await sleep(CLOSE_POLL_MS);
       }),
     );
   }
@@ -150,18 +195,21 @@ export class Publishers extends EventEmitter<{ opened: [topic: string] }> {
     const readers = graph.readers(topic).filter(isForeign);
     const others = [...readers, ...graph.publishers(topic).filter(isForeign)];
     const type = writableType(topic, asked ?? (others.length === 0 ? last?.type : undefined), others, types);
-    const isLatchWanted = readers.some(({ durability }): boolean => durability === 'transient_local');
-    // A writer that latches goes on doing so: it suits every reader, and replacing it would lose its value.
-    return {
-      type,
-      overrides,
-      isLatchWanted: isLatchWanted || (last?.type === type && last.isLatchWanted),
-      decidedAt: now,
-    };
+    // A writer goes on offering what it did: that suits every reader, and replacing it would lose its latched value.
+    return { type, overrides, asked: qosAskedBy(readers, last?.type === type ? last.asked : {}), decidedAt: now };
   }
 
-  #checkRoom(topic: string, bytes: number): void {
+  #kindOf({ topic, payload, deadmanMs }: Publication, type: MessageType): Outgoing['kind'] {
+    const isDriven =
+      deadmanMs !== undefined ||
+      VELOCITY_TYPES.includes(type.name) ||
+      this.#entriesByTopic.get(topic)?.publisher.hasHadDeadman;
+    return isDriven && isBlank(payload) ? 'stop' : 'command';
+  }
+
+  #checkRoom(topic: string, bytes: number, isStop: boolean): void {
     const heldCount = this.#entriesByTopic.get(topic)?.publisher.heldCount ?? 0;
+    if (isStop && bytes <= SMALL_MESSAGE_BYTES && heldCount < 2 * LIMITS.heldMessagesPerTopic) return;
     const isExempt = bytes <= SMALL_MESSAGE_BYTES && heldCount < DEFAULT_DEPTH;
     if (heldCount < LIMITS.heldMessagesPerTopic && (isExempt || this.#heldBytes + bytes <= LIMITS.heldBytes)) return;
     throw new RpcError(
@@ -179,7 +227,8 @@ export class Publishers extends EventEmitter<{ opened: [topic: string] }> {
         ErrorCode.limitExceeded,
         `The plugin has ${LIMITS.publishers} publishers already. Lower publisherLifetime, or use fewer topics.`,
       );
-    const entry = { publisher: new TopicPublisher(this.#ros, topic, this.#delayMs, this.#log), plan };
+    const onDuty = (stop: StopDuty | undefined): boolean => this.emit('duty', { key: topic, stop });
+    const entry = { publisher: new TopicPublisher(this.#ros, topic, this.#delayMs, this.#log, onDuty), plan };
     entry.publisher.open(plan.type, qosOf(plan));
     this.#entriesByTopic.set(topic, entry);
     this.emit('opened', topic);

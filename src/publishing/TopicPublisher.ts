@@ -1,13 +1,15 @@
 import type { Logger } from '../logging/logger.js';
 import type { MessageType } from '../messages/definitions.js';
-import { withStamp } from '../messages/encodeMessage.js';
-import { messageOf } from '../protocol/errors.js';
+import type { Origin } from '../protocol/Origin.js';
 import type { Qos } from '../protocol/params.js';
 import { Queue } from '../protocol/Queue.js';
+import type { Results } from '../protocol/results.js';
 import type { Requester } from '../ros/Guard.js';
 import { isSameQos } from '../ros/qos.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { Writer } from '../ros/Writer.js';
+import { Deadman, type StopDuty } from './Deadman.js';
+import { Driver } from './Driver.js';
 import { PacedWriter, PATIENCE_MS } from './PacedWriter.js';
 
 export interface Outgoing {
@@ -15,38 +17,55 @@ export interface Outgoing {
   qos: Qos;
   cdr: Buffer;
   requester: Requester;
-  deadmanMs: number | undefined;
+  origin: Origin | undefined;
+  /** When its deadman runs out, as `performance.now()`. */
+  dueAt: number | undefined;
+  /** What would stop the robot after it. */
+  stop: StopDuty;
+  /** A stop is written however late it is. A lone one is repeated only if it ends a drive. */
+  kind: 'command' | 'stop' | 'repeated stop';
   heldSince: number;
-  /** Given the readers matched, or what went wrong. */
-  settle(outcome: number | Error): void;
+  settle(outcome: Results['publish'] | Error): void;
 }
 
 const LINGER_POLL_MS = 5;
 const REPLACE_LINGER_MS = 100;
+/** How long a held message can go without noticing that it has been cancelled, or has run out. */
+const REVIEW_MS = 20;
 /** Between these, DDS's own threads and the plugin's other work get a turn. */
 const WRITES_PER_TURN = 64;
 
-/** Writes one topic's messages in order, holding them while its writer is not ready, and keeps its deadman. */
+/** What becomes of a message that must not be written any more. */
+function lapseOf({ kind, origin, dueAt = Infinity }: Outgoing, now: number): Results['publish'] | Error | undefined {
+  if (kind !== 'command') return undefined;
+  return origin?.whyNot() ?? (now < dueAt ? undefined : { subscribers: 0, expired: true });
+}
+
+/** Writes one topic's messages in order, holding them while its writer is not ready. */
 export class TopicPublisher {
   published = 0;
   lastActive = performance.now();
+  /** Once a sender has asked for a deadman, zeros on this topic are known to be a stop. */
+  hasHadDeadman = false;
+  readonly deadman: Deadman;
+  readonly driver: Driver;
   readonly #ros: RosNode;
   readonly #delayMs: number;
-  readonly #log: Logger;
   readonly #held = new Queue<Outgoing>();
   #paced: PacedWriter | undefined;
   #retry: NodeJS.Timeout | undefined;
-  #deadman: NodeJS.Timeout | undefined;
 
   constructor(
     ros: RosNode,
     readonly topic: string,
     delayMs: number,
     log: Logger,
+    onDuty: (stop: StopDuty | undefined) => void,
   ) {
     this.#ros = ros;
     this.#delayMs = delayMs;
-    this.#log = log;
+    this.driver = new Driver(topic);
+    this.deadman = new Deadman(ros.converter, log, { onDuty, onStopped: (): void => this.#count(performance.now()) });
   }
 
   get writer(): Writer | undefined {
@@ -58,10 +77,11 @@ export class TopicPublisher {
   }
 
   get isBusy(): boolean {
-    return this.#held.length > 0 || this.#deadman !== undefined;
+    return this.#held.length > 0 || this.deadman.isOwed;
   }
 
   send(message: Outgoing): void {
+    this.hasHadDeadman ||= message.dueAt !== undefined;
     this.#held.push(message);
     if (!this.#retry) this.#pump();
   }
@@ -72,22 +92,6 @@ export class TopicPublisher {
     this.#closeWriter();
     this.#paced = new PacedWriter(this.#ros.createWriter(this.topic, type, qos), this.#ros.graph, this.#delayMs);
     return this.#paced;
-  }
-
-  /** Publishes the stop now, if the last message asked for one. */
-  tripDeadman(): void {
-    const paced = this.#paced;
-    if (!this.#deadman || !paced) return;
-    this.#disarm();
-    const { type } = paced.writer;
-    try {
-      this.lastActive = performance.now();
-      paced.write(this.#ros.converter.toCdr(type, withStamp(type, {})), 'plugin', this.lastActive);
-      this.published++;
-      this.#log.info(`No command followed on ${this.topic}, so its deadman published the default message.`);
-    } catch (error) {
-      this.#log.error(`The deadman of ${this.topic} could not publish: ${messageOf(error)}`);
-    }
   }
 
   mustLinger(): boolean {
@@ -104,7 +108,8 @@ export class TopicPublisher {
   }
 
   #closeWriter(): void {
-    this.#disarm();
+    this.deadman.trip();
+    this.deadman.release();
     this.#paced?.writer.close();
     this.#paced = undefined;
   }
@@ -113,9 +118,10 @@ export class TopicPublisher {
     return this.writer?.type === type && isSameQos(this.writer.qos, qos);
   }
 
-  #disarm(): void {
-    clearTimeout(this.#deadman);
-    this.#deadman = undefined;
+  #count(now: number): void {
+    this.published++;
+    this.lastActive = now;
+    this.#paced?.noteWrite(now);
   }
 
   #pump(): void {
@@ -123,7 +129,7 @@ export class TopicPublisher {
     for (let count = 0, message = this.#held.peek(); message; message = this.#held.peek()) {
       const waitMs = count++ < WRITES_PER_TURN ? this.#tryWrite(message) : 1;
       if (waitMs > 0) {
-        this.#retry = setTimeout((): void => this.#pump(), waitMs);
+        this.#retry = setTimeout((): void => this.#pump(), Math.min(waitMs, REVIEW_MS));
         return;
       }
     }
@@ -131,28 +137,37 @@ export class TopicPublisher {
 
   /** Returns how long to wait, or 0 once the message is settled. */
   #tryWrite(message: Outgoing): number {
-    const { type, qos, cdr, requester, deadmanMs } = message;
-    const now = performance.now();
-    let outcome: number | Error;
+    const { type, qos } = message;
+    let outcome = lapseOf(message, performance.now());
     try {
-      if (!this.#suits(type, qos)) {
+      if (!outcome && !this.#suits(type, qos)) {
         // Replacing the writer takes a while, and the new one may not reach the readers that the last command did.
-        this.tripDeadman();
-        if (this.#paced?.mustLinger(now, REPLACE_LINGER_MS)) return LINGER_POLL_MS;
+        this.deadman.trip();
+        if (this.#paced?.mustLinger(performance.now(), REPLACE_LINGER_MS)) return LINGER_POLL_MS;
       }
-      const paced = this.open(type, qos);
-      const waitMs = paced.waitMs(now, message.heldSince);
-      if (waitMs > 0) return waitMs;
-      paced.write(cdr, requester, now);
-      this.published++;
-      this.lastActive = now;
-      this.#disarm();
-      if (deadmanMs !== undefined) this.#deadman = setTimeout((): void => this.tripDeadman(), deadmanMs);
-      outcome = paced.writer.matchedReaders();
+      if (!outcome) {
+        const paced = this.open(type, qos);
+        const waitMs = paced.waitMs(performance.now(), message.heldSince);
+        if (waitMs > 0) return waitMs;
+        // Opening may have taken the time that was left.
+        outcome = lapseOf(message, performance.now()) ?? this.#write(paced.writer, message);
+      }
     } catch (error) {
       outcome = error instanceof Error ? error : new Error(String(error));
     }
     this.#held.shift()?.settle(outcome);
     return 0;
+  }
+
+  #write(writer: Writer, { cdr, requester, dueAt, stop, kind }: Outgoing): Results['publish'] {
+    const now = performance.now();
+    const isRepeated = kind === 'repeated stop' || (kind === 'stop' && (this.deadman.isOwed || dueAt !== undefined));
+    const next = dueAt !== undefined && (kind === 'command' || now < dueAt) ? dueAt : isRepeated && 'repeat';
+    if (next === false) {
+      writer.write(cdr, requester);
+      this.deadman.release();
+    } else this.deadman.writeWithStop(writer, stop, next, (timed): void => writer.write(cdr, requester, timed));
+    this.#count(now);
+    return { subscribers: writer.matchedReaders() };
   }
 }

@@ -81,9 +81,15 @@ export class ActionClient {
     return this.#parts.graph.publishers(`${this.name}/_action/status`).map(({ gid }): string => gid);
   }
 
-  request(service: ActionService, cdr: Buffer, requester: Requester, signal: AbortSignal): Promise<Buffer> {
+  request(
+    service: ActionService,
+    cdr: Buffer,
+    requester: Requester,
+    signal: AbortSignal,
+    onSend?: () => void,
+  ): Promise<Buffer> {
     this.#parts.guard.checkCall(this.name, true, requester);
-    return this.#exchanges[service].request(cdr, signal);
+    return this.#exchanges[service].request(cdr, signal, onSend);
   }
 
   /** Returns the function that ends it. */

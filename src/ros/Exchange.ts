@@ -30,6 +30,7 @@ export interface ExchangeEnds {
 interface Pending {
   cdr: Buffer;
   sequence?: number;
+  onSend: (() => void) | undefined;
   settle(outcome: Buffer | Error): void;
 }
 
@@ -46,13 +47,17 @@ export class Exchange {
     this.#ends = ends;
   }
 
-  /** Resolves with the response's CDR. Aborting rejects with the signal's reason, and an unsent request stays unsent. */
-  request(cdr: Buffer, signal: AbortSignal): Promise<Buffer> {
+  /**
+   * Resolves with the response's CDR. Aborting rejects with the signal's reason, and an unsent request stays unsent.
+   * So does one whose `onSend` throws, which is called at the last moment.
+   */
+  request(cdr: Buffer, signal: AbortSignal, onSend?: () => void): Promise<Buffer> {
     return new Promise((resolve, reject): void => {
       signal.throwIfAborted();
       const abort = (): void => pending.settle(toRpcError(signal.reason));
       const pending: Pending = {
         cdr,
+        onSend,
         settle: (outcome): void => {
           signal.removeEventListener('abort', abort);
           this.#unsent.delete(pending);
@@ -112,6 +117,7 @@ export class Exchange {
       }
       this.#unsent.delete(pending);
       try {
+        pending.onSend?.();
         pending.sequence = this.#ends.request.send(pending.cdr, this.#ends.send);
         this.#sentBySequence.set(pending.sequence, pending);
         if (this.#ends.window < Infinity) this.#inWindow.add(pending.sequence);

@@ -3,7 +3,7 @@ import { LIMITS } from '../protocol/limits.js';
 import type { Handle } from './addon.js';
 import type { NativeAddon } from './native.js';
 import { messageLostEvent } from './qos.js';
-import { OFFSET, RECORD_BYTES, ReceivedMessage } from './ReceivedMessage.js';
+import { OFFSET, ReceivedMessage, Records } from './ReceivedMessage.js';
 import type { Vendor } from '../environment/vendors.js';
 
 /** Runs a round of callbacks, so that what they produce can be sent in one write. */
@@ -27,7 +27,7 @@ export class Intake {
   readonly #native: NativeAddon;
   readonly #wake: Wake;
   readonly #receiversById = new Map<number, Receiver>();
-  readonly #records = Buffer.alloc((BATCH.messages + 1) * RECORD_BYTES);
+  readonly #records = new Records(BATCH.messages + 1);
   readonly #cdr = new ByteWriter();
   readonly #tick = setTimeout((): void => this.#turn(), TICK_MS);
   #lastId = 0;
@@ -75,12 +75,11 @@ export class Intake {
 
   #collect(...first: [id: number] | []): number {
     const [records, cdr] = [this.#records, this.#cdr];
-    const field = (index: number, offset: number): number => records.readDoubleLE(index * RECORD_BYTES + offset);
     let count: number;
     cdr.length = 0;
-    for (let room = 0; ; room = field(0, OFFSET.size)) {
-      count = this.#native.collect(records, cdr.reserve(room), BATCH.bytes, ...first);
-      this.#hasLeftOver = field(count, OFFSET.reader) > 0;
+    for (let room = 0; ; room = records.number(0, OFFSET.size)) {
+      count = this.#native.collect(records.bytes, cdr.reserve(room), BATCH.bytes, ...first);
+      this.#hasLeftOver = records.number(count, OFFSET.reader) > 0;
       if (count > 0 || !this.#hasLeftOver) break;
     }
     this.#review.messages += count;
@@ -88,10 +87,10 @@ export class Intake {
     try {
       for (let index = 0; index < count; index++) {
         const start = cdr.length;
-        cdr.length += field(index, OFFSET.size);
-        const receiver = this.#receiversById.get(field(index, OFFSET.reader));
-        if (field(index, OFFSET.lost) > 0) receiver?.onLost?.(field(index, OFFSET.lost));
-        else receiver?.onMessage(new ReceivedMessage(records, index * RECORD_BYTES, cdr.view(start)));
+        cdr.length += records.number(index, OFFSET.size);
+        const receiver = this.#receiversById.get(records.number(index, OFFSET.reader));
+        if (records.number(index, OFFSET.lost) > 0) receiver?.onLost?.(records.number(index, OFFSET.lost));
+        else receiver?.onMessage(new ReceivedMessage(records, index, cdr.view(start)));
       }
     } finally {
       this.#isCollecting = false;

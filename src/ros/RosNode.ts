@@ -9,6 +9,7 @@ import type { Qos } from '../protocol/params.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import { ActionClient } from './ActionClient.js';
 import { type Handle, loadAddons } from './addon.js';
+import { checkAsBuilt } from './checkAsBuilt.js';
 import { awaitDiscovery, type DomainBefore, lookAtDomain } from './discovery.js';
 import type { Server } from './ddsNames.js';
 import { Graph } from './Graph.js';
@@ -19,6 +20,7 @@ import type { Guard } from './Guard.js';
 import { type NodeParts, rclReason } from './NodeParts.js';
 import { Reader } from './Reader.js';
 import { ServiceClient } from './ServiceClient.js';
+import { SimClock } from './SimClock.js';
 import { WaitSet } from './WaitSet.js';
 import { Writer } from './Writer.js';
 
@@ -40,12 +42,14 @@ export class RosNode {
   readonly #context: Handle;
   readonly #domainBefore: DomainBefore;
   readonly #parts: NodeParts;
+  readonly #simClock: SimClock | undefined;
 
   constructor(
     install: RosInstall,
     name: string,
     readonly namespace: string,
     readonly guard: Guard,
+    useSimTime: boolean,
     wake: Wake = (callbacks): void => callbacks(),
   ) {
     const [fault] = environmentFaults(install, process.env);
@@ -53,7 +57,6 @@ export class RosNode {
     Object.assign(process.env, rosEnvironment(install, process.env), defaultProfile(install, process.env));
     const { addon, native } = loadAddons(install);
     this.encodeBase64 = native.encodeBase64;
-    this.converter = new Converter(native.encodeBase64);
     this.rmw = addon.getRMWImplementationIdentifier();
     const vendor = (this.vendor = vendorOfRmw(this.rmw));
     this.#context = addon.createContext();
@@ -79,14 +82,22 @@ export class RosNode {
     const graph = (this.graph = new Graph({ addon, native, node }, this.fullName, directory));
     native.watchGraph(this.#context, (): void => graph.onChange?.());
     this.packages = new PackageIndex(install.libraryFolders);
-    const types = (this.types = new TypeCatalog(this.packages));
+    const types = (this.types = new TypeCatalog(this.packages, (type): void => checkAsBuilt(native, install, type)));
     const waitSet = new WaitSet(addon, this.#context, wake);
     this.#parts = { addon, native, vendor, node, graph, guard, waitSet, intake, types };
+    const clock = (this.#simClock = useSimTime ? new SimClock(this.#parts) : undefined);
+    this.converter = new Converter(native.encodeBase64, clock?.now);
   }
 
   async discover(signal: AbortSignal, onStep?: () => void): Promise<void> {
     await awaitDiscovery(this.graph, this.#domainBefore, signal, onStep);
+    await this.#simClock?.awaitFirstTime();
     this.isDiscovering = false;
+  }
+
+  /** False only while the plugin follows a `/clock` that it has not heard yet. */
+  get knowsTime(): boolean {
+    return this.#simClock?.isKnown ?? true;
   }
 
   createReader(topic: string, type: MessageType, qos: Qos, receiver: Receiver): Reader {
@@ -113,6 +124,7 @@ export class RosNode {
   close(): void {
     const { addon, native, node, waitSet } = this.#parts;
     native.stop();
+    this.#simClock?.close();
     waitSet.stop();
     node.release();
     addon.shutdown(this.#context);

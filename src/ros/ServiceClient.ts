@@ -43,9 +43,9 @@ export class ServiceClient {
     return this.#parts.addon.serviceServerIsAvailable(this.#parts.node, this.#handle);
   }
 
-  call(cdr: Buffer, requester: Requester, signal: AbortSignal): Promise<Buffer> {
+  call(cdr: Buffer, requester: Requester, signal: AbortSignal, onSend: () => void): Promise<Buffer> {
     this.#parts.guard.checkCall(this.name, false, requester);
-    return this.#exchange.request(cdr, signal);
+    return this.#exchange.request(cdr, signal, onSend);
   }
 
   close(): void {

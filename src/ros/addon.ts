@@ -87,11 +87,6 @@ export interface Addon {
 
   createSubscription(...args: [node: Handle, ...TypeParts, topic: string, options: { qos: NativeQos }]): Handle;
 
-  createPublisher(...args: [node: Handle, ...TypeParts, topic: string, qos: NativeQos]): Handle;
-  publishRawMessage(publisher: Handle, cdr: Buffer): void;
-  getSubscriptionCount(publisher: Handle): number;
-  waitForAllAcked(publisher: Handle, nanoseconds: bigint): boolean;
-
   createClient(node: Handle, service: string, typeName: string, packageName: string, qos: NativeQos): Handle;
   serviceServerIsAvailable(node: Handle, client: Handle): boolean;
   sendRequest: Send;
@@ -128,4 +123,11 @@ export function loadAddons(install: RosInstall): { addon: Addon; native: NativeA
 export function typeParts(fullName: string): TypeParts {
   const [packageName = '', kind = '', name = ''] = fullName.split('/');
   return [packageName, kind, name];
+}
+
+/** Where the function is that gives a message's type support. */
+export function typeSupportOf(fullName: string, kind: 'c' | 'introspection_c'): [library: string, symbol: string] {
+  const parts = typeParts(fullName);
+  const support = `rosidl_typesupport_${kind}`;
+  return [`lib${parts[0]}__${support}.so`, `${support}__get_message_type_support_handle__${parts.join('__')}`];
 }

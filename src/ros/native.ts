@@ -1,8 +1,48 @@
 import type { Base64Encoder } from '../messages/JsonWriter.js';
-import type { Handle } from './addon.js';
+import type { Stamp } from '../messages/definitions.js';
+import type { Handle, NativeQos } from './addon.js';
+
+/** In nanoseconds, with 0 for "none". */
+export type NativeWriterQos = NativeQos & Record<'deadline' | 'lifespan' | 'lease', number>;
+
+/** A field as its package was built. `typeId` is from rosidl's `field_types.h`. */
+export interface BuiltField {
+  name: string;
+  typeId: number;
+  /** The name of a nested message, with `__` between its parts. */
+  message: string;
+  isArray: boolean;
+  arraySize: number;
+  isBounded: boolean;
+}
+
+/** A writer is named by a number of our choice. */
+interface NativeWriting {
+  /** `library` and `symbol` name the type support. Close the writer before the node is released. */
+  openWriter(id: number, node: Handle, library: string, symbol: string, topic: string, qos: NativeWriterQos): void;
+  /** A stop that has not gone yet goes first. */
+  closeWriter(id: number): void;
+  /**
+   * Publishes, and replaces the writer's stop. A thread sends that after each of `delaysMs`, with a fresh stamp at
+   * `stampAt` unless that is 0. It is also sent before a signal that JavaScript does not handle ends the process.
+   */
+  write(id: number, cdr: Buffer, ...stop: [cdr: Buffer, stampAt: number, delaysMs: number[]] | []): void;
+  /** Sends the stop now, if it has not gone yet. */
+  trip(id: number): void;
+  /** Whether the stop, or a repeat of it, has yet to be sent. */
+  owesStop(id: number): boolean;
+  /** Why a stop could not be sent since the last call, or an empty text. */
+  takeStopFailure(id: number): string;
+  matchedReaders(id: number): number;
+  isAcknowledged(id: number): boolean;
+
+  /** From now on stamps come from this reader of `/clock`, whose handle must be kept. */
+  followClock(subscription: Handle): void;
+  simTime(): Stamp | undefined;
+}
 
 /** Our own addon, from `native/`. It does what rclnodejs's cannot. A reader is named by a number of our choice. */
-export interface NativeAddon {
+export interface NativeAddon extends NativeWriting {
   /** While the node is being created, Fast DDS would discard what it receives. */
   holdReceivers(isHeld: boolean): void;
   /** `wake` is called once after each `sleep`, when something has come. */
@@ -34,6 +74,8 @@ export interface NativeAddon {
   takeGraphChange(): boolean;
   /** The `__fini` function of a message type. */
   finalizerOf(library: string, symbol: string): (struct: Buffer) => void;
+  /** From a type's introspection library, whose layout gained keys in Jazzy. */
+  builtFields(library: string, symbol: string, hasKeys: boolean): BuiltField[];
   encodeBase64: Base64Encoder;
   /** Gives the C heap's free pages back to the system. */
   trimHeap(): void;

@@ -1,17 +1,21 @@
 import type { RawJson } from '../protocol/exactJson.js';
-import { type RpcError, toRpcError } from '../protocol/errors.js';
+import { cancelled, ErrorCode, type RpcError, toRpcError } from '../protocol/errors.js';
+import type { Origin } from '../protocol/Origin.js';
 import type { RequestId } from '../protocol/params.js';
+import { monotonicMs, notRun, whyExpired } from '../protocol/terms.js';
 import { FeedbackChannel } from './FeedbackChannel.js';
-import { errorLine, resultLine } from './lines.js';
+import { errorLine, requestLine, resultLine } from './lines.js';
 import type { Outbox } from './Outbox.js';
 import type { ParsedRequest } from './parseRequest.js';
 
 /** A request or notification from the agent, until it has been answered, which happens once. */
-export class Request {
+export class Request implements Origin {
   readonly id: RequestId | undefined;
   readonly method: string;
   /** The length of its line. */
   readonly size: number;
+  readonly receivedAt: number;
+  readonly #terms: ParsedRequest['terms'];
   #params: unknown;
   readonly #outbox: Outbox;
   #onSettled: ((request: Request, error?: RpcError) => void) | undefined;
@@ -27,9 +31,16 @@ export class Request {
     this.id = parsed.id;
     this.method = parsed.method;
     this.size = size;
+    this.#terms = parsed.terms;
+    const { received } = parsed.terms;
+    this.receivedAt = performance.now() - (received === undefined ? 0 : Math.max(0, monotonicMs() - received));
     this.#params = parsed.params;
     this.#outbox = outbox;
     this.#onSettled = onSettled;
+  }
+
+  get sender(): string | undefined {
+    return this.#terms.sender;
   }
 
   get params(): unknown {
@@ -50,6 +61,21 @@ export class Request {
 
   cancel(): void {
     (this.#cancellation ??= new AbortController()).abort();
+  }
+
+  whyNot(): RpcError | undefined {
+    const { fault, maxAge } = this.#terms;
+    if (this.#cancellation?.signal.aborted) return cancelled();
+    if (maxAge !== undefined && performance.now() - this.receivedAt >= maxAge)
+      return notRun(
+        'it grew too old while it waited for the plugin. Send it again if it is still wanted',
+        ErrorCode.timeout,
+      );
+    return fault ?? whyExpired(this.#terms);
+  }
+
+  reportProblem(uri: string, problem: string): void {
+    this.#outbox.sendReply(requestLine('call/problem', { id: this.id, uri, problem, sender: this.sender }));
   }
 
   readonly sendFeedback = (payload: RawJson): void => {

@@ -93,6 +93,7 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
     const request = new Request(parsed, line.length, this.#outbox, this.#onSettled);
     this.#unanswered.add(request);
     try {
+      if (parsed.fault) throw parsed.fault;
       if (request.method === '$/cancelRequest') this.#cancel(request);
       else this.emit('request', request);
     } catch (error) {

@@ -1,14 +1,15 @@
 import type { RpcError } from '../protocol/errors.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
 import type { RequestId } from '../protocol/params.js';
+import type { Terms } from '../protocol/terms.js';
 
 function line(members: object): string {
   return `${stringifyExactJson({ jsonrpc: '2.0', ...members })}\n`;
 }
 
 /** With no id it is a notification. */
-export function requestLine(method: string, params: unknown, id?: RequestId): string {
-  return line({ id, method, params });
+export function requestLine(method: string, params: unknown, id?: RequestId, terms?: Terms): string {
+  return line({ id, method, ...terms, params });
 }
 
 export function resultLine(id: RequestId, result: unknown): string {

@@ -1,7 +1,8 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
-import { parseRequestJson } from '../protocol/exactJson.js';
+import { parseRequestJson, RepeatedKeyError } from '../protocol/exactJson.js';
 import type { RequestId } from '../protocol/params.js';
+import { readTerms } from '../protocol/terms.js';
 import { isList, isRecord, shorten } from '../protocol/values.js';
 
 export interface ParsedRequest {
@@ -9,8 +10,9 @@ export interface ParsedRequest {
   id: RequestId | undefined;
   method: string;
   params: unknown;
-  /** Only the MQTT uplink heeds it. */
-  expires: unknown;
+  terms: ReturnType<typeof readTerms>;
+  /** Why it must not run at all. */
+  fault?: RpcError;
 }
 
 export interface RefusedLine {
@@ -44,7 +46,7 @@ function checkEnvelope(value: unknown): ParsedRequest | RefusedLine {
   if (value.jsonrpc !== '2.0') return refuse(id ?? null, '"jsonrpc" must be "2.0".');
   if (typeof method !== 'string') return refuse(id ?? null, '"method" must be a string.');
   if (Object.hasOwn(value, '__proto__')) return refuse(id ?? null, 'Remove the "__proto__" key.');
-  return { id, method, expires: value.expires, params: isList(params) && params.length === 0 ? {} : (params ?? {}) };
+  return { id, method, terms: readTerms(value), params: isList(params) && params.length === 0 ? {} : (params ?? {}) };
 }
 
 /** Reads one input line. A blank one gives nothing. */
@@ -58,6 +60,11 @@ export function parseRequest(line: Buffer): ParsedRequest | RefusedLine | undefi
   try {
     return checkEnvelope(parseRequestJson(text));
   } catch (error) {
+    if (error instanceof RepeatedKeyError)
+      return {
+        ...checkEnvelope(error.parsed),
+        fault: new RepeatedKeyError(error.path.replace(/^params\.(payload\.)?/, ''), undefined),
+      };
     if (error instanceof RpcError) return { id: leadingId(text.slice(0, 256)), error };
     const message = `The line is not JSON (${shorten(messageOf(error), 160).toWellFormed()}). Send one whole request a line, such as ${EXAMPLE}`;
     return { id: null, error: new RpcError(ErrorCode.parse, message) };

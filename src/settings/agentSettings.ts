@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { FromSchema } from '../protocol/FromSchema.js';
 import { suggest } from '../protocol/suggest.js';
 import { isRecord, quote } from '../protocol/values.js';
-import { LenientCheck } from './LenientCheck.js';
+import { knownKey, LenientCheck } from './LenientCheck.js';
 import { parseLenientJson } from './parseLenientJson.js';
 import { DEFAULT_SETTINGS, type PluginSettings, readPluginSettings } from './pluginSettings.js';
 import { readTextFile } from './readTextFile.js';
@@ -32,7 +32,7 @@ export interface Component {
   settings: unknown;
 }
 
-const check = new LenientCheck<FromSchema<typeof SCHEMA>>(SCHEMA);
+const check = new LenientCheck<FromSchema<typeof SCHEMA>>(SCHEMA, ['enabled', 'disabled', 'settings']);
 
 /** The components of an `agent-settings.json`. One component pasted by itself counts as a whole file. */
 export function parseComponents(text: string, warnings: string[]): Component[] {
@@ -44,7 +44,10 @@ export function parseComponents(text: string, warnings: string[]): Component[] {
 }
 
 export function nameOf({ settings }: Component): string {
-  return isRecord(settings) && typeof settings.name === 'string' ? settings.name : DEFAULT_SETTINGS.name;
+  const [, name] =
+    Object.entries(isRecord(settings) ? settings : {}).find(([key]): boolean => knownKey(key, ['name']) === 'name') ??
+    [];
+  return typeof name === 'string' ? name : DEFAULT_SETTINGS.name;
 }
 
 function choosePlugin(components: Component[], name: string | undefined): Component {

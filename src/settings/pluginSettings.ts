@@ -1,8 +1,9 @@
 import type { FromSchema } from '../protocol/FromSchema.js';
-import { invalidParams, messageOf } from '../protocol/errors.js';
+import { invalidParams } from '../protocol/errors.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
 import { absoluteName, checkRosName } from '../protocol/rosNames.js';
 import { describeValue, isList, isRecord, quote } from '../protocol/values.js';
+import { checkPatterns } from './checkPatterns.js';
 import { LenientCheck } from './LenientCheck.js';
 import { type MetricsSettings, readMetricsSettings } from './metricsSettings.js';
 
@@ -30,6 +31,7 @@ export const SETTINGS_SCHEMA = {
       maximum: LIMITS.milliseconds,
       description: 'a number of milliseconds, 1 or more',
     },
+    use_sim_time: { type: 'boolean' },
     keepOldTopics: { type: 'boolean' },
     publisherLifetime: { type: 'number', description: 'a number of seconds' },
     delayNewPubs: {
@@ -66,6 +68,7 @@ export const DEFAULT_SETTINGS = {
   name: 'plugin_ros',
   logLevel: 4,
   pollingPeriod: 2000,
+  use_sim_time: false,
   keepOldTopics: false,
   publisherLifetime: 300,
   delayNewPubs: 0,
@@ -83,19 +86,7 @@ export type PluginSettings = typeof DEFAULT_SETTINGS &
     metrics?: MetricsSettings | undefined;
   };
 
-const check = new LenientCheck<WrittenSettings>(SETTINGS_SCHEMA);
-
-function checkPatterns(settings: WrittenSettings): void {
-  for (const key of ['blacklistServices', 'blacklistTopics', 'allowPublish', 'allowCall'] as const) {
-    settings[key]?.forEach((pattern, index): void => {
-      try {
-        new RegExp(pattern);
-      } catch (error) {
-        throw invalidParams(`${key}[${index}]`, `${messageOf(error)}. For "anything", write ".*".`);
-      }
-    });
-  }
-}
+const check = new LenientCheck<WrittenSettings>(SETTINGS_SCHEMA, ['envVariables', 'use_sim_time']);
 
 function environmentOf({ envVariables = {} }: WrittenSettings): Record<string, string> {
   const pairs = isList(envVariables)
@@ -120,7 +111,7 @@ export function namespaceOf(settings: PluginSettings, environment: NodeJS.Proces
 export function readPluginSettings(written: unknown, warnings: string[]): PluginSettings {
   if (!isRecord(written)) throw invalidParams('settings', `must be an object, not ${describeValue(written)}.`);
   const checked = check.check(written, warnings);
-  checkPatterns(checked);
+  checkPatterns(checked, checked.name ?? DEFAULT_SETTINGS.name, warnings);
   const settings = {
     ...DEFAULT_SETTINGS,
     ...checked,

@@ -1,25 +1,28 @@
 import type { Calls } from '../calls/Calls.js';
 import type { MessageType } from '../messages/definitions.js';
 import { ErrorCode, invalidParams, messageOf, RpcError, toRpcError } from '../protocol/errors.js';
+import type { Origin } from '../protocol/Origin.js';
 import type { Params } from '../protocol/params.js';
 import type { Results } from '../protocol/results.js';
 import { shortTypeName } from '../protocol/rosNames.js';
 import { suggest } from '../protocol/suggest.js';
 import { quote } from '../protocol/values.js';
-import type { Publishers } from '../publishing/Publishers.js';
+import type { Publication, Publishers } from '../publishing/Publishers.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { AdapterConfig, TopicUse } from './configEntries.js';
 import { type Input, messageFor, requestFor } from './pairings.js';
 
 type Control = Params<'streams/control'>;
+type Manner = Pick<Publication, 'origin' | 'deadmanMs' | 'takeOver' | 'kind'>;
 type Client = AdapterConfig['serviceClients'][number];
 
-/** What became of one publisher or service. With neither `error` nor `isUnpaired`, it was reached. */
+/** What became of one publisher or service. With neither `error` nor `isExpired`, it was reached. */
 interface Outcome {
   name: string;
   payload?: unknown;
   error?: RpcError;
   isUnpaired?: boolean;
+  isExpired?: boolean | undefined;
 }
 
 const KINDS = ['bitset', 'numeric', 'twist', 'joy', 'point', 'pose', 'cancel'] as const;
@@ -32,7 +35,7 @@ function failure(name: string, cause: unknown): Outcome {
 }
 
 function reached(outcomes: Outcome[]): string[] {
-  return outcomes.filter(({ error }): boolean => !error).map(({ name }): string => name);
+  return outcomes.filter(({ error, isExpired }): boolean => !error && !isExpired).map(({ name }): string => name);
 }
 
 function messages(outcomes: Outcome[]): string[] | undefined {
@@ -58,6 +61,12 @@ function inputOf(control: Control): { name: string; input: Input | undefined } {
     if (typeof numeric !== 'number' && typeof numeric !== 'bigint') throw invalidParams('numeric', 'must be a number.');
     return { name, input: { kind: 'numeric', value: numeric } };
   }
+  for (const [one, other] of [
+    ['translation', 'position'],
+    ['rotation', 'orientation'],
+  ] as const)
+    if (pose?.[one] && pose[other])
+      throw invalidParams(`pose.${other}`, `gives ${one} a second time. Keep one spelling.`);
   if (pose)
     return {
       name,
@@ -84,29 +93,29 @@ export class Controls {
     this.#calls = calls;
   }
 
-  async control(control: Control, signal: AbortSignal): Promise<Results['streams/control']> {
+  async control(control: Control, origin: Origin): Promise<Results['streams/control']> {
     const { name, input } = inputOf(control);
     const { publishers, clients } = this.#named(name);
-    const publishing = input
-      ? publishers.map((use): Promise<Outcome> => this.#publishInput(use, input, control.deadman))
-      : [];
-    const navigating = this.#navigate(name, input);
+    const manner = { origin, deadmanMs: control.deadman, takeOver: control.takeOver };
+    const publishing = input ? publishers.map((use): Promise<Outcome> => this.#publishInput(use, input, manner)) : [];
+    const navigating = this.#navigate(name, input, origin);
     if (publishers.length + clients.length + navigating.length === 0)
       throw invalidParams('stream', this.#nothingNamed(name));
     const text =
       input?.kind === 'numeric' ? String(input.value) : input?.kind === 'bitset' && input.value ? 'True' : undefined;
     const calling =
-      text === undefined ? [] : clients.map((client): Promise<Outcome> => this.#call(client, text, signal));
+      text === undefined ? [] : clients.map((client): Promise<Outcome> => this.#call(client, text, origin));
     const [published, called] = await Promise.all([Promise.all([...publishing, ...navigating]), Promise.all(calling)]);
     const all = [...published, ...called];
     const refusal = all.find(({ error, isUnpaired }): boolean => error !== undefined && !isUnpaired)?.error;
     if (refusal && reached(all).length === 0) throw refusal;
-    return { published: reached(published), called: reached(called), warnings: messages(all) };
+    const expired = published.some(({ isExpired }): unknown => isExpired) || undefined;
+    return { published: reached(published), called: reached(called), expired, warnings: messages(all) };
   }
 
   async command(
     { command, text = '' }: Params<'streams/command'>,
-    signal: AbortSignal,
+    origin: Origin,
   ): Promise<Results['streams/command']> {
     const { publishers, clients } = this.#named(command);
     if (publishers.length + clients.length === 0)
@@ -115,10 +124,10 @@ export class Controls {
     const called =
       clients.length === 0
         ? []
-        : await Promise.all(clients.map((client): Promise<Outcome> => this.#call(client, text, signal, true)));
-    if (signal.aborted) throw new RpcError(ErrorCode.cancelled, 'The command was cancelled.');
+        : await Promise.all(clients.map((client): Promise<Outcome> => this.#call(client, text, origin, true)));
+    if (origin.signal.aborted) throw new RpcError(ErrorCode.cancelled, 'The command was cancelled.');
     const published = await Promise.all(
-      publishers.map((use): Promise<Outcome> => this.#publishInput(use, { kind: 'command', value: text })),
+      publishers.map((use): Promise<Outcome> => this.#publishInput(use, { kind: 'command', value: text }, { origin })),
     );
     const all = [...called, ...published];
     if (all.every(({ error }): boolean => error?.code === ErrorCode.forbidden)) throw toRpcError(all[0]?.error);
@@ -149,7 +158,7 @@ export class Controls {
   }
 
   /** A goal, or with no input a cancel, for a localization stream. */
-  #navigate(name: string, input: Input | undefined): Promise<Outcome>[] {
+  #navigate(name: string, input: Input | undefined, origin: Origin): Promise<Outcome>[] {
     return this.#config.localizations.flatMap(({ stream, baseFrame, goalOut, cancelOut }): Promise<Outcome>[] => {
       const topic = !input ? cancelOut : input.kind === 'pose' ? goalOut : undefined;
       if (stream !== name || topic === undefined) return [];
@@ -163,20 +172,21 @@ export class Controls {
           use,
           input ? (type): ReturnType<typeof messageFor> => messageFor(input, type, baseFrame) : cancel,
           'pose',
+          { origin, kind: input ? undefined : 'stop' },
         ),
       ];
     });
   }
 
-  #publishInput(use: TopicUse, input: Input, deadmanMs?: number): Promise<Outcome> {
-    return this.#publish(use, (type): ReturnType<typeof messageFor> => messageFor(input, type), input.kind, deadmanMs);
+  #publishInput(use: TopicUse, input: Input, manner: Manner): Promise<Outcome> {
+    return this.#publish(use, (type): ReturnType<typeof messageFor> => messageFor(input, type), input.kind, manner);
   }
 
   async #publish(
     { topic, type: declared, qos }: TopicUse,
     build: (type: MessageType) => Record<string, unknown> | undefined,
     kind: string,
-    deadmanMs?: number,
+    manner: Manner,
   ): Promise<Outcome> {
     try {
       this.#ros.guard.checkWrite(topic, 'agent');
@@ -187,26 +197,28 @@ export class Controls {
           ...failure(topic, `a ${kind} cannot be sent as ${shortTypeName(type.name)}, so nothing was sent.`),
           isUnpaired: true,
         };
-      await this.#publishers.publish({ topic, type: type.name, payload, qos, deadmanMs, requester: 'agent' });
-      return { name: topic };
+      const { expired } = await this.#publishers.publish({
+        topic,
+        type: type.name,
+        payload,
+        qos,
+        requester: 'agent',
+        ...manner,
+      });
+      return { name: topic, isExpired: expired };
     } catch (error) {
       return failure(topic, error);
     }
   }
 
-  async #call(
-    { service, type: declared }: Client,
-    text: string,
-    signal: AbortSignal,
-    isJudged = false,
-  ): Promise<Outcome> {
+  async #call({ service, type: declared }: Client, text: string, origin: Origin, isJudged = false): Promise<Outcome> {
     const payload = (type: MessageType): Record<string, unknown> => {
       if (declared !== undefined && type.name !== `${declared}_Request`)
         throw new Error(`it is not a ${shortTypeName(declared)}. Correct ros2_service_type, or leave it out.`);
       return requestFor(text, type);
     };
     try {
-      const outcome = await this.#calls.call({ name: service, payload, requester: 'agent', signal }, text.length);
+      const outcome = await this.#calls.call({ name: service, payload, requester: 'agent', origin }, text.length);
       const isRefused =
         'status' in outcome
           ? outcome.status !== 'succeeded'

@@ -1,5 +1,5 @@
 import { isFloat, isInteger, type MessageType, type Shape } from '../messages/definitions.js';
-import { InexactNumber, parseExactNumber, parseRequestJson } from '../protocol/exactJson.js';
+import { InexactNumber, parseExactNumber, parseRequestJson, RepeatedKeyError } from '../protocol/exactJson.js';
 import type { Params } from '../protocol/params.js';
 import { shortTypeName } from '../protocol/rosNames.js';
 import { isDecimal, isList, isRecord, quote } from '../protocol/values.js';
@@ -70,7 +70,8 @@ export function messageFor(input: Input, type: MessageType, frame = ''): Members
 function parseJson(text: string): unknown {
   try {
     return parseRequestJson(text);
-  } catch {
+  } catch (error) {
+    if (error instanceof RepeatedKeyError) throw error;
     return undefined;
   }
 }

@@ -1,10 +1,13 @@
 import type { Plugins } from '../agent/Plugins.js';
 import { isWriting, RemoteSession } from '../agent/RemoteSession.js';
+import { WriteLog } from '../agent/WriteLog.js';
 import { CommandGate } from '../connector/CommandGate.js';
 import type { MqttLink } from '../connector/MqttLink.js';
+import type { Logger } from '../logging/logger.js';
 import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
 import { MIB } from '../protocol/limits.js';
+import { mayBeStop } from '../protocol/stops.js';
 import { errorLine, requestLine, resultLine } from '../rpc/lines.js';
 import { leadingId, type ParsedRequest, parseRequest } from '../rpc/parseRequest.js';
 import type { UplinkSettings } from './uplinkSettings.js';
@@ -12,11 +15,16 @@ import type { UplinkSettings } from './uplinkSettings.js';
 interface Lease {
   session: RemoteSession;
   timer: NodeJS.Timeout;
+  gate: CommandGate;
 }
 
 const REQUEST_TOPIC = /^rpc\/([^/]{1,128})\/request$/;
 const MAX_CLIENTS = 32;
 const MAX_REQUEST_BYTES = 16 * MIB;
+
+function senderOf(client: string): string {
+  return `mqtt:${client}`;
+}
 
 function readRequest(payload: Buffer): ReturnType<typeof parseRequest> {
   if (payload.length <= MAX_REQUEST_BYTES) return parseRequest(payload);
@@ -33,17 +41,18 @@ export class RemoteClients {
   readonly #plugins: Plugins;
   readonly #settings: UplinkSettings;
   readonly #leasesByClient = new Map<string, Lease>();
-  readonly #gate = new CommandGate();
+  readonly #log: Logger;
   #isClosed = false;
 
-  constructor(link: MqttLink, plugins: Plugins, settings: UplinkSettings) {
+  constructor(link: MqttLink, plugins: Plugins, settings: UplinkSettings, log: Logger) {
+    this.#log = log;
     this.#link = link;
     this.#plugins = plugins;
     this.#settings = settings;
-    link.subscribe('rpc/+/request');
-    link.on('message', (topic, payload, isRetained): void => {
+    link.subscribe('rpc/+/request', settings.allowRemoteControl);
+    link.on('message', (topic, payload, isRetained, refusal): void => {
       const client = REQUEST_TOPIC.exec(topic)?.[1];
-      if (client !== undefined && !this.#isClosed) this.#receive(client, payload, isRetained);
+      if (client !== undefined && !this.#isClosed) this.#receive(client, payload, isRetained, refusal);
     });
   }
 
@@ -56,7 +65,7 @@ export class RemoteClients {
     this.#link.publish(`rpc/${client}/response`, line, { isUrgent: true });
   }
 
-  #receive(client: string, payload: Buffer, isRetained: boolean): void {
+  #receive(client: string, payload: Buffer, isRetained: boolean, whyNotRun: RpcError | undefined): void {
     const request = readRequest(payload);
     if (!request) return;
     if ('error' in request) {
@@ -65,20 +74,28 @@ export class RemoteClients {
     }
     const refusal = this.#refusal(client, request, isRetained);
     if (refusal) {
+      if (isWriting(request.method))
+        new WriteLog(this.#log, senderOf(client)).failed(request.method, request.params, refusal);
       this.#reply(client, errorLine(request.id ?? null, refusal));
       return;
     }
-    const { id, method, expires } = request;
-    const { session, timer } = this.#lease(client);
-    timer.refresh();
-    if (method !== 'lease/renew')
-      session.receive(request, (): void =>
-        this.#gate.admit(`${client} ${stringifyExactJson(id)}`, expires, isRetained),
+    const { id, method } = request;
+    const lease = this.#lease(client);
+    lease.timer.refresh();
+    if (method === 'initialize' || method === 'shutdown') lease.gate = new CommandGate();
+    const admit = (): void => {
+      if (whyNotRun) throw whyNotRun;
+      lease.gate.admit(
+        (id ?? null) === null ? undefined : stringifyExactJson(id),
+        ', or after a restart send initialize first',
       );
+    };
+    if (method !== 'lease/renew') lease.session.receive(request, admit);
     else if (id !== undefined) this.#reply(client, resultLine(id, { leaseSeconds: this.#settings.leaseSeconds }));
   }
 
-  #refusal(client: string, { id, method }: ParsedRequest, isRetained: boolean): RpcError | undefined {
+  #refusal(client: string, { id, method, params }: ParsedRequest, isRetained: boolean): RpcError | undefined {
+    if (mayBeStop(method, params) && this.#leasesByClient.size < 2 * MAX_CLIENTS) return undefined;
     if (isRetained)
       return new RpcError(
         ErrorCode.forbidden,
@@ -105,8 +122,15 @@ export class RemoteClients {
     const whyReadOnly = this.#settings.allowRemoteControl
       ? undefined
       : "To allow that, set allowRemoteControl in the agent's mqtt component.";
+    const { requireToken, maxCommandAge } = this.#settings;
     const lease = {
-      session: new RemoteSession(this.#plugins, remote, whyReadOnly),
+      session: new RemoteSession(
+        this.#plugins,
+        remote,
+        { sender: senderOf(client), whyReadOnly, requireToken, maxCommandAge },
+        this.#log,
+      ),
+      gate: new CommandGate(),
       timer: setTimeout((): void => this.#endLease(client), this.#settings.leaseSeconds * 1000),
     };
     this.#leasesByClient.set(client, lease);

@@ -36,7 +36,7 @@ export async function startUplink(
   const connector = new Connector(config, { log, isOnline });
   await connector.start();
   const robot = connector.robot();
-  const remote = new RemoteClients(robot.link, plugins, settings);
+  const remote = new RemoteClients(robot.link, plugins, settings, log);
 
   const follow = (uri: string, onMessage: (params: Buffer) => void): (() => void) =>
     plugins

@@ -26,6 +26,7 @@ const SCHEMA = only(
     odometryTopic: source,
     mapTopic: source,
     allowRemoteControl: { type: 'boolean' },
+    requireToken: { type: 'boolean' },
     leaseSeconds: { type: 'number', exclusiveMinimum: 0, maximum: 86_400 },
     metrics: {},
   },
@@ -40,11 +41,12 @@ export interface UplinkSettings extends BrokerSettings {
   odometryTopic: string | undefined;
   mapTopic: string | undefined;
   allowRemoteControl: boolean;
+  requireToken: boolean;
   leaseSeconds: number;
   metrics: MetricsSettings | undefined;
 }
 
-const check = new LenientCheck<FromSchema<typeof SCHEMA>>(SCHEMA);
+const check = new LenientCheck<FromSchema<typeof SCHEMA>>(SCHEMA, ['maxCommandAge']);
 
 /** A URI stays as it is. Any other absolute name is a topic of the first plugin, and a bare name is one of its streams. */
 function toUri(written: string, key: string, { pluginNames, warnings }: ComponentContext): string {
@@ -65,7 +67,7 @@ function toUri(written: string, key: string, { pluginNames, warnings }: Componen
 
 export function readUplinkSettings(written: unknown, context: ComponentContext): UplinkSettings {
   const checked = check.check(written, context.warnings);
-  const { robotId, forward = [], allowRemoteControl = false, leaseSeconds = 30 } = checked;
+  const { robotId, forward = [], allowRemoteControl = false, requireToken = false, leaseSeconds = 30 } = checked;
   const optional = (key: 'poseTopic' | 'odometryTopic' | 'mapTopic'): string | undefined =>
     checked[key] && toUri(checked[key], key, context);
   return {
@@ -76,6 +78,7 @@ export function readUplinkSettings(written: unknown, context: ComponentContext):
     odometryTopic: optional('odometryTopic'),
     mapTopic: optional('mapTopic'),
     allowRemoteControl,
+    requireToken,
     leaseSeconds,
     metrics: readMetricsSettings(checked.metrics, context.warnings),
   };

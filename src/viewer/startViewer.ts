@@ -3,6 +3,8 @@ import { createServer } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Plugins } from '../agent/Plugins.js';
 import { RemoteSession } from '../agent/RemoteSession.js';
+import type { WriteRules } from '../agent/RemoteWrites.js';
+import type { Logger } from '../logging/logger.js';
 import { Lane } from '../protocol/Backlog.js';
 import { messageOf } from '../protocol/errors.js';
 import { listen, reachableHost } from '../protocol/hosts.js';
@@ -25,8 +27,11 @@ const MAX_QUEUED_BYTES = 32 * MIB;
 const MAX_REQUEST_BYTES = 16 * MIB;
 const PING_MS = 15_000;
 
+/** Over all viewers of this process, so that no two tabs have one name. */
+let tabCount = 0;
+
 /** One tab: the plugin's protocol over a WebSocket, whose frames each hold whole lines. */
-function serveTab(socket: WebSocket, plugins: Plugins, whyReadOnly: string | undefined): void {
+function serveTab(socket: WebSocket, plugins: Plugins, rules: WriteRules, log: Logger): void {
   const write = (bytes: Buffer, onWritten: () => void): boolean => {
     socket.send(bytes, { binary: false }, onWritten);
     return false;
@@ -49,7 +54,7 @@ function serveTab(socket: WebSocket, plugins: Plugins, whyReadOnly: string | und
       lanesByName.delete(name);
     },
   };
-  const session = new RemoteSession(plugins, link, whyReadOnly);
+  const session = new RemoteSession(plugins, link, rules, log);
   // A laptop that has gone to sleep closes nothing.
   let isAlive = true;
   const pings = setInterval((): void => {
@@ -71,10 +76,12 @@ function serveTab(socket: WebSocket, plugins: Plugins, whyReadOnly: string | und
 
 /** Serves the page. Whoever has the address, with its token, can use the robot as the agent does. */
 export async function startViewer(
-  { host, port, readOnly }: ViewerSettings,
+  { host, port, readOnly, requireToken, maxCommandAge }: ViewerSettings,
   plugins: Plugins,
+  log: Logger,
 ): Promise<{ address: string; stop: () => Promise<void> }> {
   const token = randomBytes(18).toString('base64url');
+  const whyReadOnly = readOnly ? 'This viewer is read-only; start it without that option.' : undefined;
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_REQUEST_BYTES });
   const server = createServer((request, response): void => {
     const path = admittedPath(request, host, token);
@@ -89,9 +96,10 @@ export async function startViewer(
     socket.on('error', (): void => void socket.destroy());
     if (admittedPath(request, host, token) !== 'rpc') socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n');
     else
-      sockets.handleUpgrade(request, socket, head, (tab): void =>
-        serveTab(tab, plugins, readOnly ? 'This viewer is read-only; start it without that option.' : undefined),
-      );
+      sockets.handleUpgrade(request, socket, head, (tab): void => {
+        const sender = `viewer:${++tabCount}@${request.socket.remoteAddress ?? ''}`;
+        serveTab(tab, plugins, { sender, whyReadOnly, requireToken, maxCommandAge }, log);
+      });
   });
   const bound = await listen(server, host, port).catch((error: unknown): never => {
     throw new Error(`The viewer cannot listen on ${host}:${port} (${messageOf(error)}). Choose another port or host.`);

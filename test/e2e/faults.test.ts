@@ -62,7 +62,7 @@ test('a heartbeat and a reply get through beside 20 fast topics', async ({ world
   expect((await agent.request('status')).topics.filter(({ sent }) => sent > 0)).toHaveLength(21);
 });
 
-test('a flood of publishes keeps its order', async ({ world }) => {
+test('a flood of publishes arrives whole, and in order', async ({ world }) => {
   const [peer, agent] = await world.both();
   await peer.listen('/n', 'std_msgs/Int32', { qos: { depth: 20_000 } });
   await until(async () => (await agent.publish('/n', 'std_msgs/Int32', { data: 0 })).result.subscribers === 1);
@@ -70,7 +70,7 @@ test('a flood of publishes keeps its order', async ({ world }) => {
   expect(replies.filter(({ error }) => error)).toEqual([]);
   await until(() => peer.seen('/n').at(-1)?.payload.data === 10_000);
   const received = peer.seen('/n').flatMap(({ payload }) => payload.data || []);
-  expect(received.filter((data, index) => data <= received[index - 1])).toEqual([]);
+  expect(received).toEqual(range(10_000));
 });
 
 test('publishes that wait beyond the limit are refused', async ({ world }) => {

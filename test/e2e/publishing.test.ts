@@ -1,20 +1,8 @@
 import { expect } from 'vitest';
+import { listening } from '../support/driving.ts';
 import { BEST_EFFORT, LATCHED } from '../support/Peer.ts';
 import { range, until } from '../support/until.ts';
 import { test } from '../support/world.ts';
-
-const DRIVE = { linear: { x: 1 } };
-const speeds = (payloads) => payloads.map(({ linear }) => linear.x);
-
-/** A peer that listens, and a plugin that has discovered it. */
-async function listening(world, topic, type, { qos, settings } = {}) {
-  const [peer, agent] = await world.both(settings);
-  await peer.listen(topic, type, { qos: { depth: 10_000, ...qos } });
-  // Discovery keeps a node's order, so this service shows only after the reader.
-  await peer.do('serve', { name: '/ready', type: 'std_srvs/Empty' });
-  await agent.served('/ready');
-  return [peer, agent];
-}
 
 test.for([{}, BEST_EFFORT])(
   'a new publisher’s first messages arrive in order at a %j reader',
@@ -126,31 +114,4 @@ test('its own publisher is heard, under its own name, but does not count for QoS
   await agent.subscribe('/n');
   expect((await agent.reading('/n')).qos.reliability).toBe('reliable');
   expect((await agent.listed('/n')).publishers).toHaveLength(1);
-});
-
-test('the deadman stops the robot once, unless another publish follows', async ({ world }) => {
-  const [peer, agent] = await listening(world, '/cmd_vel', 'geometry_msgs/Twist');
-  await agent.publish('/cmd_vel', undefined, DRIVE, { deadman: 100 });
-  await agent.publish('/cmd_vel', undefined, { linear: { x: 'fast' } });
-  expect(speeds(await peer.received('/cmd_vel', 2))).toEqual([1, 0]);
-  void agent.publish('/cmd_vel', undefined, DRIVE, { deadman: 60_000 });
-  await agent.publish('/cmd_vel', undefined, { linear: { x: 2 } });
-  await agent.end();
-  await until(async () => (await peer.endpoints('/cmd_vel')).publishers.length === 0);
-  expect(speeds(await peer.received('/cmd_vel', 4))).toEqual([1, 0, 1, 2]);
-});
-
-test.for([
-  ['the end of input', (agent) => agent.end()],
-  ['shutdown', (agent) => agent.send('shutdown')],
-  ['SIGTERM', (agent) => agent.kill('SIGTERM')],
-  ['a killed agent', (agent) => [agent.process.stdout.destroy(), agent.process.stdin.destroy()]],
-])('the deadman stops the robot on %s, without waiting for a slow call', async ([, leave], { world }) => {
-  const [peer, agent] = await listening(world, '/cmd_vel', 'geometry_msgs/Twist');
-  await peer.do('serve', { name: '/slow', type: 'std_srvs/Empty', hang: true });
-  await agent.served('/slow');
-  void agent.call('/slow', {}, { timeout: 600_000 });
-  await agent.publish('/cmd_vel', undefined, DRIVE, { deadman: 600_000 });
-  void leave(agent);
-  expect(speeds(await peer.received('/cmd_vel', 2))).toEqual([1, 0]);
 });

@@ -3,33 +3,12 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect } from 'vitest';
 import { Broker, freePort } from '../support/Broker.ts';
+import { PLUGIN, remote, REQUESTS, RESPONSES, uplink } from '../support/remote.ts';
 import { ros2 } from '../support/streams.ts';
 import { until } from '../support/until.ts';
 import { test } from '../support/world.ts';
 
-const PLUGIN = { id: 'plugin', settings: {} };
-const [REQUESTS, RESPONSES] = ['robots/r1/rpc/app/request', 'robots/r1/rpc/app/response'];
-const uplink = (broker, more) => ({ id: 'mqtt', settings: { url: broker.url, robotId: 'r1', ...more } });
 const sayHello = (data) => ({ uri: '/plugin_ros/hello', meta: { 'ros.type': 'std_msgs/String' }, payload: { data } });
-
-/** A remote application, once the plugin answers it. */
-async function remote(broker) {
-  const app = await broker.client();
-  let lastId = 0;
-  const ask = async (method, params, more = {}, flags = {}) => {
-    const [request, before] = [{ jsonrpc: '2.0', id: ++lastId, method, params, ...more }, app.on(RESPONSES).length];
-    await app.send(REQUESTS, request, flags);
-    return until(() =>
-      app
-        .on(RESPONSES)
-        .slice(before)
-        .find(({ id }) => id === request.id),
-    );
-  };
-  await app.first('robots/r1/state', ({ connected }) => connected);
-  await until(async () => (await ask('status')).result);
-  return { ...app, ask };
-}
 
 test('starts without a broker, and forwards through a broker restart and a plugin crash', async ({ world }) => {
   const broker = await Broker.create(world);

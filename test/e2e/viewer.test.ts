@@ -111,6 +111,7 @@ test('publishes, drives only while a key is held, and cancels a goal', async ({ 
   await page.keyboard.up('w');
   await until(() => peer.seen('/cmd_vel').at(-1).payload.linear.x === 0);
   expect(sent.find(({ params }) => params?.payload?.linear?.x > 0).params.deadman).toBe(400);
+  expect(sent.filter(({ method, token }) => method === 'publish' && !token)).toEqual([]);
 
   await pick('/count');
   await page.getByLabel('order').fill('40');
@@ -118,6 +119,29 @@ test('publishes, drives only while a key is held, and cancels a goal', async ({ 
   await shows('Feedback:');
   await page.getByRole('button', { name: 'Cancel' }).click();
   await shows(/canceled|cancelled/);
+});
+
+test('two tabs drive one at a time, and the one that is replaced is told', async ({ world, expect }) => {
+  const peer = await world.peer();
+  await peer.listen('/cmd_vel', 'geometry_msgs/Twist');
+  const agent = world.referenceAgent({ id: 'plugin' }, { id: 'viewer', settings: { requireToken: true } });
+  const tabs = [await open(world, await addressOf(agent)), await open(world, await addressOf(agent))];
+  for (const { pick } of tabs) await pick('/cmd_vel');
+  const hold = async ({ page }, key) => {
+    await page.getByLabel('Forward').focus();
+    await page.keyboard.down(key);
+  };
+  const speedNow = () => peer.seen('/cmd_vel').at(-1)?.payload.linear.x;
+  await hold(tabs[0], 'w');
+  await until(() => speedNow() === 0.25);
+  await hold(tabs[1], 's');
+  await tabs[1].shows(/is being driven by viewer:1/);
+  await tabs[1].page.keyboard.up('s');
+  await tabs[1].page.getByLabel('Take over').check();
+  await hold(tabs[1], 's');
+  await tabs[0].shows(/viewer:2.* has taken over/);
+  await until(() => speedNow() === -0.25);
+  expect(await tabs[1].page.getByLabel('Take over').isChecked()).toBe(false);
 });
 
 test('shows markup as text, recovers when the plugin restarts, and lets go when the tab closes', async ({

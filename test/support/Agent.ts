@@ -28,11 +28,11 @@ export class Agent extends Child {
     this.#pending.delete(parsed.id);
   }
 
-  /** Resolves with the whole reply. `params` may be JSON text. */
-  send(method, params = {}) {
+  /** Resolves with the whole reply. `params` may be JSON text, and `terms` stand beside it. */
+  send(method, params = {}, terms = {}) {
     const id = ++this.#lastId;
     const text = typeof params === 'string' ? params : JSON.stringify(params);
-    this.write(`{"jsonrpc":"2.0","id":${id},"method":"${method}","params":${text}}\n`);
+    this.write(`${JSON.stringify({ jsonrpc: '2.0', id, method, ...terms }).slice(0, -1)},"params":${text}}\n`);
     return Object.assign(new Promise((resolve) => this.#pending.set(id, resolve)), { id });
   }
 

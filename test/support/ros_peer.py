@@ -16,7 +16,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from ros_json import from_json, load_type, to_json
@@ -30,10 +30,20 @@ def emit(**members):
     print(json.dumps(members), file=output, flush=True)
 
 
-def profile(reliability="reliable", durability="volatile", depth=100, deadline=0, lifespan=0):
+def profile(
+    reliability="reliable",
+    durability="volatile",
+    depth=100,
+    deadline=0,
+    lifespan=0,
+    liveliness="system_default",
+    lease=0,
+):
     return QoSProfile(
         deadline=Duration(seconds=deadline),
         lifespan=Duration(seconds=lifespan),
+        liveliness=LivelinessPolicy[liveliness.upper()],
+        liveliness_lease_duration=Duration(seconds=lease),
         reliability=ReliabilityPolicy[reliability.upper()],
         durability=DurabilityPolicy[durability.upper()],
         depth=depth,
@@ -155,6 +165,18 @@ class Peer:
             "readers": describe(node.get_subscriptions_info_by_topic(topic)),
         }
 
+    def time_policies(self, topic):
+        """Of each publisher, in the plugin's words."""
+        return [
+            {
+                "deadline": qos.deadline.nanoseconds / 1e6,
+                "lifespan": qos.lifespan.nanoseconds / 1e6,
+                "liveliness": qos.liveliness.name.lower(),
+                "leaseDuration": qos.liveliness_lease_duration.nanoseconds / 1e6,
+            }
+            for qos in (info.qos_profile for info in self._node().get_publishers_info_by_topic(topic))
+        ]
+
     def node_names(self):
         return [f"{namespace}/{name}".lstrip("/") for name, namespace in self._node().get_node_names_and_namespaces()]
 
@@ -197,7 +219,7 @@ class Peer:
     def client(self, name, type):
         self._node().create_client(load_type(type, "srv"), name)
 
-    def serve_fibonacci(self, name, step=0.02):
+    def serve_fibonacci(self, name, step=0.02, accept_seconds=0, refuses_cancel=False):
         """Rejects a negative order, aborts order 13, and otherwise gives feedback once a step."""
         action = load_type("test_msgs/Fibonacci", "action")
 
@@ -215,14 +237,19 @@ class Peer:
             (goal.abort if goal.request.order == 13 else goal.succeed)()
             return action.Result(sequence=sequence)
 
+        def decide(goal):
+            emit(event="asked", name=name, payload=goal.order)
+            time.sleep(accept_seconds)
+            return GoalResponse.REJECT if goal.order < 0 else GoalResponse.ACCEPT
+
         ActionServer(
             self._node(),
             action,
             name,
             execute,
             callback_group=self.group,
-            goal_callback=lambda goal: GoalResponse.REJECT if goal.order < 0 else GoalResponse.ACCEPT,
-            cancel_callback=lambda _goal: CancelResponse.ACCEPT,
+            goal_callback=decide,
+            cancel_callback=lambda _goal: CancelResponse.REJECT if refuses_cancel else CancelResponse.ACCEPT,
         )
 
     def declare_parameters(self, node):

@@ -21,3 +21,8 @@ export function isRunning(pid) {
     return false;
   }
 }
+
+/** For a test in which the passing of time is itself the condition, such as a deadline that must have run out. */
+export function untilOlder(ms, since = performance.now()) {
+  return until(() => performance.now() - since > ms, ms + 30_000);
+}

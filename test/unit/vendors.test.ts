@@ -56,7 +56,8 @@ describe('advice', () => {
   it.each([
     [HUMBLE, CYCLONE, { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }, 'SUBNET', /^fault .*humble ignores it.*ONLY=1/],
     [HUMBLE, CYCLONE, { ROS_LOCALHOST_ONLY: '1' }, 'LOCALHOST', /^note .*computers, unset ROS_LOCALHOST_ONLY\.$/],
-    [HUMBLE, FAST_DDS, { ROS_LOCALHOST_ONLY: 'true' }, 'SUBNET', /^$/],
+    [HUMBLE, FAST_DDS, { ROS_LOCALHOST_ONLY: 'true' }, 'LOCALHOST', /^note .*limited to this host/],
+    [HUMBLE, FAST_DDS, { ROS_LOCALHOST_ONLY: 'false' }, 'SUBNET', /^$/],
     [JAZZY, CYCLONE, { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }, 'LOCALHOST', /^note .*RANGE=SUBNET/],
     [JAZZY, FAST_DDS, { ROS_AUTOMATIC_DISCOVERY_RANGE: 'OFF' }, 'OFF', /^fault Discovery is off/],
     [JAZZY, FAST_DDS, { ROS_DISCOVERY_SERVER: 'base:11811' }, 'SERVER base:11811', /^$/],

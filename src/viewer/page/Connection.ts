@@ -17,6 +17,8 @@ interface Watcher {
 }
 
 const RETRY_MS = 1000;
+const TOKEN_MS = 250;
+const WRITING = ['publish', 'call'];
 
 /** The peer is this package's own server, and payloads stay unknown. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
@@ -32,12 +34,17 @@ export class Connection {
   readonly #pendingById = new Map<unknown, Pending>();
   readonly #watchers = new Set<Watcher>();
   #socket = this.#open();
+  readonly #news = new EventTarget();
   #lastId = 0;
+  /** The robot ages it on its own clock, and so refuses a command that was held up on the way. */
+  #token = '';
+  #isAskingForToken = false;
 
   constructor() {
     document.addEventListener('visibilitychange', (): void => this.#align());
     // A subscription that was refused, or asked for while the plugin was down, is tried again.
     setInterval((): void => this.#align(), 2 * RETRY_MS);
+    setInterval((): void => this.#renewToken(), TOKEN_MS);
   }
 
   get isOpen(): boolean {
@@ -73,12 +80,42 @@ export class Connection {
     this.#align();
   }
 
+  /** Until the signal is aborted, tells of what concerns this tab's writes to a URI. */
+  onNews(
+    method: 'driver/replaced' | 'call/problem',
+    uri: string,
+    signal: AbortSignal,
+    listener: (params: Record<string, unknown>) => void,
+  ): void {
+    const receive = (event: Event): unknown =>
+      event instanceof CustomEvent && isRecord(event.detail) && event.detail.uri === uri && listener(event.detail);
+    this.#news.addEventListener(method, receive, { signal });
+  }
+
+  #renewToken(): void {
+    if (document.hidden || this.#isAskingForToken) return;
+    this.#isAskingForToken = true;
+    const settle = (result: unknown): void => {
+      this.#isAskingForToken = false;
+      if (isRecord(result)) this.#token = String(result.token);
+    };
+    this.#send('token/get', {}, { settle });
+  }
+
   #send(method: string, params: object, pending?: Pending): number {
     const id = ++this.#lastId;
     if (!this.isOpen) pending?.settle(undefined, new RpcError(ErrorCode.unavailable, 'The viewer is not connected.'));
     else {
       if (pending) this.#pendingById.set(id, pending);
-      this.#socket.send(stringifyExactJson({ jsonrpc: '2.0', id, method, params }));
+      this.#socket.send(
+        stringifyExactJson({
+          jsonrpc: '2.0',
+          id,
+          method,
+          token: WRITING.includes(method) ? this.#token : undefined,
+          params,
+        }),
+      );
     }
     return id;
   }
@@ -107,6 +144,7 @@ export class Connection {
   #open(): WebSocket {
     const socket = new WebSocket(new URL('rpc', location.href.replace(/^http/, 'ws')));
     socket.onopen = (): void => {
+      this.#renewToken();
       this.#align();
       this.onChange();
     };
@@ -137,6 +175,8 @@ export class Connection {
         );
       this.#pendingById.delete(id);
     } else if (method === 'call/feedback') this.#pendingById.get(params.id)?.onFeedback?.(params.payload);
+    else if (method === 'driver/replaced' || method === 'call/problem')
+      this.#news.dispatchEvent(new CustomEvent(method, { detail: params }));
     else if (params.subscription === undefined) this.onChange();
     else {
       const watcher = [...this.#watchers].find(({ subscription }): boolean => subscription === params.subscription);

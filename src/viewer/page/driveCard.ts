@@ -25,7 +25,9 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
   speed.value = '0.25';
   speed.oninput = (): void => setText(speedText, `${Number(speed.value).toFixed(2)} m/s`);
   speed.dispatchEvent(new Event('input'));
+  const takeOver = h('input', { type: 'checkbox' });
   const held = new Set<(typeof DIRECTIONS)[number]>();
+  let news = '';
   let [timer, unanswered]: [ReturnType<typeof setInterval> | undefined, number] = [undefined, 0];
 
   const publish = (): void => {
@@ -39,8 +41,13 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
         meta: { 'ros.type': type },
         payload: type.endsWith('Stamped') ? { twist } : twist,
         deadman: held.size > 0 ? DEADMAN_MS : undefined,
+        takeOver: takeOver.checked || undefined,
       })
-      .then((): string => '', messageOf)
+      .then((): string => {
+        // Once only, so that two tabs cannot take it from each other in turn.
+        takeOver.checked = false;
+        return news;
+      }, messageOf)
       .then((text): void => {
         unanswered--;
         setText(failure, text);
@@ -48,6 +55,7 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
   };
   const hold = (direction: (typeof DIRECTIONS)[number], isHeld: boolean): void => {
     if (held.has(direction) === isHeld) return;
+    if (isHeld) news = '';
     if (isHeld) held.add(direction);
     else held.delete(direction);
     buttons.forEach(
@@ -89,6 +97,13 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
     'focusout',
     ({ relatedTarget }): unknown => (relatedTarget instanceof Node && pad.contains(relatedTarget)) || releaseAll(),
   );
+  connection.onNews('driver/replaced', uri, signal, ({ by }): void => {
+    setText(failure, (news = `${String(by)} has taken over.`));
+    // Without a stop, which would interrupt the new driver.
+    held.clear();
+    clearInterval(timer);
+    for (const button of buttons) button.ariaPressed = 'false';
+  });
   addEventListener('blur', releaseAll, { signal });
   signal.addEventListener('abort', releaseAll);
   return card(
@@ -99,6 +114,7 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
         'div',
         {},
         row(speed, speedText),
+        h('label', {}, takeOver, ' Take over from another driver'),
         quiet(`Hold a button to publish on ${name}. With one focused, WASD and the arrows work too.`),
       ),
     ),

@@ -1,0 +1,116 @@
+#include "writer.h"
+
+#include <cstring>
+#include <utility>
+
+namespace {
+
+std::runtime_error ros_error() {
+  const std::runtime_error error(ros::call().error_text().data());
+  ros::call().reset_error();
+  return error;
+}
+
+}  // namespace
+
+Writer::Writer(void* node, const void* type, const std::string& topic, const ros::QosProfile& qos,
+               std::function<Stamp()> now)
+    : node_(node), now_(std::move(now)) {
+  ros::PublisherOptions options = ros_.default_publisher_options();
+  options.qos = qos;
+  if (ros_.init_publisher(&publisher_, node, type, topic.c_str(), &options) != ros::kOk) throw ros_error();
+}
+
+Writer::~Writer() {
+  trip();
+  {
+    const std::scoped_lock lock(mutex_);
+    is_closing_ = true;
+  }
+  changed_.notify_one();
+  if (thread_.joinable()) thread_.join();
+  if (ros_.finish_publisher(&publisher_, node_) != ros::kOk) ros_.reset_error();
+}
+
+void Writer::write(uint8_t* cdr, size_t size, std::optional<Stop> stop) {
+  const std::scoped_lock lock(mutex_);
+  if (is_refusing_) throw std::runtime_error("The plugin is being ended by a signal.");
+  // Before the command, which must not go out if there can be no thread to stop it.
+  if (stop && !thread_.joinable()) thread_ = std::thread([this] { keep_deadman(); });
+  publish(cdr, size);
+  stop_ = std::move(stop);
+  times_sent_ = 0;
+  // In a stream of commands the thread is left asleep: it finds the later time when it wakes.
+  if (stop_ && stop_->times.front() < wakes_at_) changed_.notify_one();
+}
+
+void Writer::trip() {
+  const std::scoped_lock lock(mutex_);
+  if (!stop_ || times_sent_ > 0) return;
+  const auto sooner = stop_->times.front() - Clock::now();
+  for (auto& time : stop_->times) time -= sooner;
+  send_stop(*stop_);
+  changed_.notify_one();
+}
+
+void Writer::trip_for_good() {
+  {
+    const std::scoped_lock lock(mutex_);
+    is_refusing_ = true;
+  }
+  trip();
+}
+
+bool Writer::owes_stop() {
+  const std::scoped_lock lock(mutex_);
+  return stop_.has_value();
+}
+
+std::string Writer::take_failure() {
+  const std::scoped_lock lock(mutex_);
+  return std::exchange(failure_, "");
+}
+
+size_t Writer::matched_readers() const {
+  size_t count = 0;
+  if (ros_.count_matched(&publisher_, &count) != ros::kOk) throw ros_error();
+  return count;
+}
+
+bool Writer::is_acknowledged() const {
+  const int result = ros_.wait_for_acknowledgements(&publisher_, 0);
+  if (result != ros::kOk) ros_.reset_error();
+  // An RMW that cannot tell is not waited for.
+  return result != ros::kTimeout;
+}
+
+void Writer::publish(uint8_t* cdr, size_t size) const {  // NOLINT(readability-non-const-parameter): ROS's struct
+  const ros::SerializedMessage message{cdr, size, size, ros_.default_allocator()};
+  if (ros_.publish(&publisher_, &message, nullptr) != ros::kOk) throw ros_error();
+}
+
+void Writer::send_stop(Stop& stop) {
+  if (stop.stamp_at > 0) {
+    const Stamp stamp = now_();
+    std::memcpy(&stop.cdr[stop.stamp_at], &stamp, sizeof stamp);
+  }
+  try {
+    publish(stop.cdr.data(), stop.cdr.size());
+  } catch (const std::runtime_error& error) {
+    failure_ = error.what();
+  }
+  if (++times_sent_ == stop.times.size()) stop_.reset();
+}
+
+void Writer::keep_deadman() {
+  std::unique_lock lock(mutex_);
+  while (!is_closing_) {
+    wakes_at_ = stop_ ? stop_->times[times_sent_] : Clock::time_point::max();
+    if (!stop_)
+      changed_.wait(lock);
+    else if (Clock::now() < wakes_at_)
+      changed_.wait_until(lock, Clock::time_point(wakes_at_));
+    else
+      send_stop(*stop_);
+  }
+}

@@ -1,0 +1,6 @@
+#pragma once
+
+#include <napi.h>
+
+// Adds the functions of NativeWriting, which src/ros/native.ts declares.
+void export_writing(Napi::Env env, Napi::Object exports);

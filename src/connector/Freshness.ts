@@ -1,0 +1,36 @@
+import type { MqttClient } from 'mqtt';
+
+/** Pings for each `maxAgeMs`. The rest of it is left for two round trips. */
+const PINGS = 4;
+
+/**
+ * Bounds how long a message was on its way from the broker, with no help from its sender. The connection keeps its
+ * order, so whatever comes after the answer to a ping left the broker after that ping was sent.
+ */
+export class Freshness {
+  #provenAt = performance.now();
+
+  /** The answer to a subscription proves as much as that to a ping. */
+  constructor(client: MqttClient, maxAgeMs: number, isNeeded: () => boolean) {
+    const unanswered: number[] = [];
+    // One at a time, with a pause after the answer: a broker that was frozen has its backlog to pass on first.
+    const timer = setTimeout((): void => {
+      if (client.connected && unanswered.length === 0 && isNeeded()) client.sendPing();
+    }, maxAgeMs / PINGS);
+    client
+      .on('packetsend', ({ cmd }): void => {
+        if (cmd === 'pingreq' || cmd === 'subscribe') unanswered.push(performance.now());
+      })
+      .on('packetreceive', ({ cmd }): void => {
+        if (cmd !== 'pingresp' && cmd !== 'suback') return;
+        this.#provenAt = unanswered.shift() ?? this.#provenAt;
+        timer.refresh();
+      })
+      .once('close', (): void => clearTimeout(timer));
+  }
+
+  /** The most that a message which arrives now can have waited. */
+  get ageMs(): number {
+    return performance.now() - this.#provenAt;
+  }
+}

@@ -1,0 +1,20 @@
+import type { RpcError } from './errors.js';
+
+/** The request behind a write: whose it is, and whether it may still go out. */
+export interface Origin {
+  /** The name that an agent has given one of its operators. */
+  readonly sender: string | undefined;
+  /** As `performance.now()`. Deadmen and timeouts count from here. */
+  readonly receivedAt: number;
+  /** Aborted when the request is cancelled. */
+  readonly signal: AbortSignal;
+  /** Why nothing may be written for it any more, if that is so. Ask just before each write. */
+  whyNot(): RpcError | undefined;
+  /** Tells the sender of trouble that does not end the request, or that comes after its reply. */
+  reportProblem(uri: string, problem: string): void;
+}
+
+export function checkInTime(origin: Origin | undefined): void {
+  const reason = origin?.whyNot();
+  if (reason) throw reason;
+}

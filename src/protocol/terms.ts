@@ -1,0 +1,66 @@
+import { ErrorCode, RpcError } from './errors.js';
+import { isNearMiss } from './suggest.js';
+import { quote } from './values.js';
+
+/** What a request may carry beside its params, about who sent it and how long it holds. docs/safety.md has each. */
+export interface Terms {
+  /** In epoch ms. */
+  expires?: number | undefined;
+  token?: string | undefined;
+  /** When the agent got it, as `monotonicMs` gives it. */
+  received?: number | undefined;
+  /** In ms after its receipt. */
+  maxAge?: number | undefined;
+  sender?: string | undefined;
+}
+
+const KEYS = ['expires', 'token', 'received', 'maxAge', 'sender'];
+const OTHER_KEYS = ['jsonrpc', 'id', 'method', 'params', 'command', 'args'];
+const LIMITING_KEYS = ['expires', 'token', 'maxAge'];
+const MEANS_EXPIRES = /expir|^(ttl|deadline|valid_?until|not_?after)$/i;
+
+/** The same in every process of this computer, and no change of the date moves it. */
+export function monotonicMs(): number {
+  return Number(process.hrtime.bigint()) / 1e6;
+}
+
+export function notRun(why: string, code: number = ErrorCode.forbidden): RpcError {
+  return new RpcError(code, `The command was not run, because ${why}.`);
+}
+
+/** If the terms cannot be understood, `fault` says why, and a command must not run as if it had none. */
+export function readTerms(request: Record<string, unknown>): Terms & { fault?: RpcError | undefined } {
+  let fault: RpcError | undefined;
+  const refuse = (why: string): void => void (fault ??= notRun(why, ErrorCode.invalidRequest));
+  const number = (key: string, what: string): number | undefined => {
+    const value = request[key];
+    if (value === undefined || typeof value === 'number') return value;
+    refuse(`"${key}" must be ${what}`);
+    return undefined;
+  };
+  const text = (key: string): string | undefined => {
+    const value = request[key];
+    if (value === undefined || typeof value === 'string') return value;
+    refuse(`"${key}" must be a string`);
+    return undefined;
+  };
+  for (const key in request) {
+    if (OTHER_KEYS.includes(key) || KEYS.includes(key)) continue;
+    const meant = MEANS_EXPIRES.test(key) ? 'expires' : LIMITING_KEYS.find((each): boolean => isNearMiss(key, each));
+    if (meant !== undefined)
+      refuse(`the key ${quote(key)} is not known. Write "${meant}" if you mean that, or leave it out`);
+  }
+  return {
+    expires: number('expires', 'a time in epoch ms'),
+    token: text('token'),
+    received: number('received', 'a number of ms'),
+    maxAge: number('maxAge', 'a number of ms'),
+    sender: text('sender'),
+    fault,
+  };
+}
+
+export function whyExpired({ expires }: Terms): RpcError | undefined {
+  if (expires === undefined || Date.now() < expires) return undefined;
+  return notRun("it has expired. If it was sent just now, check both computers' clocks", ErrorCode.timeout);
+}

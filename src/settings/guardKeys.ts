@@ -1,0 +1,36 @@
+import { invalidParams } from '../protocol/errors.js';
+import { isNearMiss } from '../protocol/suggest.js';
+
+export const PATTERN_KEYS = ['blacklistServices', 'blacklistTopics', 'allowPublish', 'allowCall'] as const;
+
+const PLUGIN_PLACE = 'in the "settings" of the plugin component';
+const PLACES_BY_GUARD = new Map([
+  ...PATTERN_KEYS.map((key): [string, string] => [key, PLUGIN_PLACE]),
+  ['allowRemoteControl', 'in the "settings" of the mqtt component'],
+  ['requireToken', 'in the "settings" of the mqtt or viewer component'],
+  ['readOnly', 'in the "settings" of the viewer component. For a plugin, set allowPublish and allowCall to []'],
+  ['ROS_LOCALHOST_ONLY', 'in envVariables'],
+  ['ROS_AUTOMATIC_DISCOVERY_RANGE', 'in envVariables'],
+]);
+const SOUNDS_LIKE_GUARD = /^(allow|deny|forbid)|(black|white|block|allow|deny)[_-]?list/i;
+
+/**
+ * Throws if an unknown key was probably meant to forbid something, since ignoring it would leave that allowed.
+ * `ownGuards` are further keys that matter so here. Without them the object is shared with others, whose keys may sound alike.
+ */
+export function refuseStrayGuard(key: string, path: string, known: string[], ownGuards: string[] | undefined): void {
+  const guards = ownGuards ? [...ownGuards, ...PLACES_BY_GUARD.keys()] : PATTERN_KEYS;
+  const meant = guards.find((guard): boolean => isNearMiss(key, guard));
+  if (meant === undefined && !(ownGuards && SOUNDS_LIKE_GUARD.test(key))) return;
+  const place = meant === undefined || known.includes(meant) ? undefined : PLACES_BY_GUARD.get(meant);
+  const choices = meant !== undefined && known.includes(meant) ? [meant] : known;
+  const remedy = place
+    ? `"${meant ?? ''}" belongs ${place}.`
+    : `Write ${choices.length > 1 ? 'one of ' : ''}"${choices.join('", "')}", or remove it.`;
+  throw invalidParams(path, `is not known here, and looks like a guard, so it is not ignored. ${remedy}`);
+}
+
+/** The same for each key of an object that nothing else checks. */
+export function refuseStrayGuards(object: object, known: string[], ownGuards: string[]): void {
+  for (const key of Object.keys(object)) if (!known.includes(key)) refuseStrayGuard(key, key, known, ownGuards);
+}

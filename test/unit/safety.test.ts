@@ -1,0 +1,113 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { environmentFaults, rosEnvironment } from '../../src/environment/rosEnvironment.ts';
+import { parseRequestJson } from '../../src/protocol/exactJson.ts';
+import { mayBeStop } from '../../src/protocol/stops.ts';
+import { parseComponents } from '../../src/settings/agentSettings.ts';
+import { readPluginSettings } from '../../src/settings/pluginSettings.ts';
+import { readUplinkSettings } from '../../src/uplink/uplinkSettings.ts';
+import { readViewerSettings } from '../../src/viewer/viewerSettings.ts';
+
+it.each([
+  ['{"a":1,"a":1}', 'a'],
+  ['{"a":1,"\\u0061":2}', 'a'],
+  ['{"a":[{"b":1},{"b":1,"c":"\\":,{","b":2}]}', 'a[1].b'],
+  ['[[],[0,{"":1, "" :2}]]', '[1][1].'],
+  ['{"a":{"b":{}},"c":[1,2],"a":3}', 'a'],
+])('finds the key that %s gives twice', (text, path) => {
+  expect(() => parseRequestJson(text)).toThrow(expect.objectContaining({ data: { path } }));
+});
+
+it('finds no repeated key in JSON that has none', () => {
+  fc.assert(fc.property(fc.jsonValue(), (value) => void parseRequestJson(JSON.stringify(value, null, 1))));
+});
+
+it('takes a key in another letter case for that key, and refuses both at once', () => {
+  const warnings = [];
+  expect(readPluginSettings({ allowpublish: [], ALLOWCALL: ['/a'] }, warnings)).toMatchObject({
+    allowPublish: [],
+    allowCall: ['/a'],
+  });
+  expect(readViewerSettings({ readonly: true }, warnings).readOnly).toBe(true);
+  expect(parseComponents('{"id": "mqtt", "Enabled": false}', warnings)[0].enabled).toBe(false);
+  expect(warnings).toEqual([]);
+  expect(() => readPluginSettings({ allowPublish: [], allowpublish: ['.*'] }, [])).toThrow('given twice');
+});
+
+it.each([
+  'allow_publish',
+  'alowPublish',
+  'allowedPublishers',
+  'allowCalls',
+  'blacklistTopic',
+  'blocklistTopics',
+  'blacklist',
+  'whitelistTopics',
+  'denyTopics',
+  'readOnly',
+  'ROS_LOCALHOST_ONLY',
+  'envVariable',
+  'useSimTime',
+])('refuses the plugin setting %s', (key) => {
+  expect(() => readPluginSettings({ [key]: [] }, [])).toThrow(`${key}: is not known here, and looks like a guard`);
+});
+
+it('refuses a guard that is misspelt or misplaced in another part of the file', () => {
+  const mqtt = (more) =>
+    readUplinkSettings({ url: 'mqtt://127.0.0.1', robotId: 'r', ...more }, { warnings: [], pluginNames: [] });
+  for (const read of [
+    () => readViewerSettings({ read_only: true }, []),
+    () => mqtt({ requireTokens: true }),
+    () => mqtt({ allowPublish: [] }),
+    () => parseComponents('{"id": "plugin", "allowPublish": []}', []),
+    () => parseComponents('{"id": "plugin", "setings": {}}', []),
+    () => parseComponents('{"id": "viewer", "enabeld": false}', []),
+    () => parseComponents('{"components": [], "allowCall": []}', []),
+  ])
+    expect(read).toThrow('looks like a guard');
+  expect(parseComponents('{"components": [], "allowUpdates": true}', [])).toEqual([]);
+});
+
+it.each([
+  ['blacklistTopics', '/camera/*/image', '"/camera/.*/image"'],
+  ['allowPublish', '/cmd_*', '"/cmd_.*"'],
+  ['blacklistTopics', '/plugin_ros/camera', 'write "/camera"'],
+  ['blacklistServices', '^reset', '"^/reset"'],
+  ['allowCall', 'halt', '"/halt"'],
+  ...['/camera/.*', '/camera/[^/]*/image', '/cam\\d*', 'camera'].map((pattern) => [
+    'blacklistTopics',
+    pattern,
+    undefined,
+  ]),
+])('says what %s: %s was meant to be', (key, pattern, meant) => {
+  const warnings = [];
+  readPluginSettings({ [key]: [pattern] }, warnings);
+  expect(warnings).toEqual(meant ? [expect.stringContaining(meant)] : []);
+});
+
+it('reads ROS_LOCALHOST_ONLY as people write it, on every distro', () => {
+  const install = { distro: 'kilted', prefix: '/ros', libraryFolders: [] };
+  for (const value of ['1', 'true', 'True', 'yes', ' on'])
+    expect(
+      rosEnvironment(install, { ROS_LOCALHOST_ONLY: value, ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET' }),
+    ).toMatchObject({
+      ROS_LOCALHOST_ONLY: '1',
+      ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST',
+    });
+  expect(rosEnvironment(install, { ROS_LOCALHOST_ONLY: 'false' })).not.toHaveProperty('ROS_LOCALHOST_ONLY');
+  expect(environmentFaults(install, { ROS_LOCALHOST_ONLY: 'ture' })).toEqual([expect.stringContaining('1 or 0')]);
+});
+
+it.each([
+  ['publish', { payload: { header: { frame_id: 'base' }, twist: { linear: { x: -0 } } } }, true],
+  ['publish', { payload: { linear: { x: 1e-9 } } }, false],
+  ['publish', { payload: { axes: [0, 1] } }, false],
+  ['call', { payload: {} }, false],
+  ['streams/control', { twist: {} }, true],
+  ['streams/control', { cancel: true }, true],
+  ['streams/control', { bitset: { bits: [{ key: 'go', value: false }] } }, true],
+  ['streams/control', { bitset: true }, false],
+  ['streams/control', { pose: {} }, false],
+])('%s %j may be a stop: %s', (method, params, expected) => {
+  expect(mayBeStop(method, params)).toBe(expected);
+});
