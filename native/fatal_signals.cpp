@@ -25,7 +25,7 @@ void end_by(int number) {
   kill(getpid(), number);
 }
 
-void handle(int number, siginfo_t* info, void* /*context*/) {
+void handle(int number, siginfo_t* info, void* /*context*/) {  // NOLINT(misc-const-correctness): POSIX's signature
   fatal_signal = number;
   sem_post(&has_come);
   // After a signal from outside, the interrupted thread goes on, and so lets go of its locks.

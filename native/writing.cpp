@@ -18,7 +18,7 @@ struct Writers {
   std::mutex mutex;
   std::map<uint32_t, std::unique_ptr<Writer>> by_id;
   std::optional<SimClock> sim_clock;
-}* const writers = new Writers();  // NOLINT(bugprone-throwing-static-initialization)
+}* const writers = new Writers();  // NOLINT(bugprone-throwing-static-initialization,cert-err58-cpp)
 
 Writer& writer_in(const Napi::Value& id) { return *writers->by_id.at(number_in(id)); }
 

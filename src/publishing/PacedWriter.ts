@@ -3,7 +3,7 @@ import { canMatch } from '../ros/qos.js';
 import type { Writer } from '../ros/Writer.js';
 
 const POLL_MS = 2;
-/** The longest that a message waits for readers, whether to match or to catch up. */
+/** The longest that a message waits for readers to match, and how far a stream may fall behind for their sake. */
 export const PATIENCE_MS = 1000;
 /** We learn of a match before the reader does, and a best-effort reader is never sent what it missed meanwhile. */
 const BEST_EFFORT_SETTLE_MS = 100;
@@ -18,6 +18,7 @@ export class PacedWriter {
   readonly #graph: Graph;
   readonly #createdAt = performance.now();
   readonly #delayMs: number;
+  readonly #onOutrun: () => void;
   #matchedAt: number | undefined;
   #isOpen = false;
   #isFirstWindow = true;
@@ -31,20 +32,26 @@ export class PacedWriter {
     readonly writer: Writer,
     graph: Graph,
     delayMs: number,
+    onOutrun: () => void,
   ) {
     this.#graph = graph;
     this.#delayMs = delayMs;
+    this.#onOutrun = onOutrun;
   }
 
-  /** How long to wait before asking again, or 0 to write now. */
-  waitMs(now: number, heldSince: number): number {
+  /**
+   * How long to wait before asking again, or 0 to write now. `backlogMs` is how much later the newest waiting message
+   * came: a burst goes at its readers' pace, but a stream that outruns them must not grow old.
+   */
+  waitMs(now: number, backlogMs: number): number {
     if (!this.#isOpen) return this.#waitToOpen(now);
     if (this.#writtenInWindow < this.writer.qos.depth) return 0;
     if (this.writer.isAcknowledged()) this.#unansweredWindows = 0;
-    else if (this.#shouldWaitForReaders(now, heldSince)) {
+    else if (backlogMs >= PATIENCE_MS + this.#delayMs) this.#onOutrun();
+    else if (this.#shouldWaitForReaders(now)) {
       this.#hasWaitedInWindow = true;
       return POLL_MS;
-    } else if (this.#hasWaitedInWindow) this.#unansweredWindows++;
+    } else if (this.#hasWaitedInWindow && ++this.#unansweredWindows === UNANSWERED_WINDOWS) this.#onOutrun();
     this.#isFirstWindow = false;
     this.#writtenInWindow = 0;
     this.#hasWaitedInWindow = false;
@@ -61,8 +68,8 @@ export class PacedWriter {
     return now - this.#lastWrite < mostMs && !this.writer.isAcknowledged();
   }
 
-  #shouldWaitForReaders(now: number, heldSince: number): boolean {
-    if (now - heldSince >= PATIENCE_MS + this.#delayMs || this.#unansweredWindows >= UNANSWERED_WINDOWS) return false;
+  #shouldWaitForReaders(now: number): boolean {
+    if (this.#unansweredWindows >= UNANSWERED_WINDOWS) return false;
     // A reader's first confirmation takes a handshake.
     return now - this.#windowStart < ACKNOWLEDGE_MS || (this.#isFirstWindow && now - this.#createdAt < PATIENCE_MS);
   }

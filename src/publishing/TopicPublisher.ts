@@ -30,6 +30,7 @@ export interface Outgoing {
 
 const LINGER_POLL_MS = 5;
 const REPLACE_LINGER_MS = 100;
+const WARNING_MS = 60_000;
 /** How long a held message can go without noticing that it has been cancelled, or has run out. */
 const REVIEW_MS = 20;
 /** Between these, DDS's own threads and the plugin's other work get a turn. */
@@ -52,6 +53,10 @@ export class TopicPublisher {
   readonly #ros: RosNode;
   readonly #delayMs: number;
   readonly #held = new Queue<Outgoing>();
+  readonly #log: Logger;
+  /** When the newest message came. With a stop waiting, everything before it counts as long overdue. */
+  #newestAt = 0;
+  #warnedAt = -Infinity;
   #paced: PacedWriter | undefined;
   #retry: NodeJS.Timeout | undefined;
 
@@ -64,6 +69,7 @@ export class TopicPublisher {
   ) {
     this.#ros = ros;
     this.#delayMs = delayMs;
+    this.#log = log;
     this.driver = new Driver(topic);
     this.deadman = new Deadman(ros.converter, log, { onDuty, onStopped: (): void => this.#count(performance.now()) });
   }
@@ -82,6 +88,7 @@ export class TopicPublisher {
 
   send(message: Outgoing): void {
     this.hasHadDeadman ||= message.dueAt !== undefined;
+    this.#newestAt = message.kind === 'command' ? message.heldSince : Infinity;
     this.#held.push(message);
     if (!this.#retry) this.#pump();
   }
@@ -90,7 +97,8 @@ export class TopicPublisher {
   open(type: MessageType, qos: Qos): PacedWriter {
     if (this.#paced && this.#suits(type, qos)) return this.#paced;
     this.#closeWriter();
-    this.#paced = new PacedWriter(this.#ros.createWriter(this.topic, type, qos), this.#ros.graph, this.#delayMs);
+    const writer = this.#ros.createWriter(this.topic, type, qos);
+    this.#paced = new PacedWriter(writer, this.#ros.graph, this.#delayMs, (): void => this.#warnOfOutrun());
     return this.#paced;
   }
 
@@ -124,6 +132,16 @@ export class TopicPublisher {
     this.#paced?.noteWrite(now);
   }
 
+  #warnOfOutrun(): void {
+    // Passing on a stop at once is routine, unless a burst waits before it.
+    if (this.#newestAt === Infinity && this.#held.length === 1) return;
+    if (performance.now() - this.#warnedAt < WARNING_MS) return;
+    this.#warnedAt = performance.now();
+    this.#log.warn(
+      `A reader of ${this.topic} is not keeping up, and may miss messages. Publish more slowly, or raise qos.depth.`,
+    );
+  }
+
   #pump(): void {
     this.#retry = undefined;
     for (let count = 0, message = this.#held.peek(); message; message = this.#held.peek()) {
@@ -147,7 +165,7 @@ export class TopicPublisher {
       }
       if (!outcome) {
         const paced = this.open(type, qos);
-        const waitMs = paced.waitMs(performance.now(), message.heldSince);
+        const waitMs = paced.waitMs(performance.now(), this.#newestAt - message.heldSince);
         if (waitMs > 0) return waitMs;
         // Opening may have taken the time that was left.
         outcome = lapseOf(message, performance.now()) ?? this.#write(paced.writer, message);

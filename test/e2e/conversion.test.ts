@@ -220,7 +220,11 @@ test.for(
     ],
     [
       'is broken',
-      (world) => alteredWorkspace(world, (msg) => writeFileSync(join(msg, 'Wheel.msg'), '\nuint8')),
+      (world) =>
+        alteredWorkspace(world, (msg) => {
+          rmSync(join(msg, 'Wheel.idl'));
+          writeFileSync(join(msg, 'Wheel.msg'), '\nuint8');
+        }),
       /Wheel\.msg.*line 2/,
     ],
     [

@@ -63,14 +63,14 @@ test('a heartbeat and a reply get through beside 20 fast topics', async ({ world
 });
 
 test('a flood of publishes arrives whole, and in order', async ({ world }) => {
-  const [peer, agent] = await world.both();
+  // The delay lets the whole flood count as one burst, however slowly a busy computer reads it.
+  const [peer, agent] = await world.both({ delayNewPubs: 5000 });
   await peer.listen('/n', 'std_msgs/Int32', { qos: { depth: 20_000 } });
-  await until(async () => (await agent.publish('/n', 'std_msgs/Int32', { data: 0 })).result.subscribers === 1);
+  await until(async () => (await agent.request('inputs/list')).inputs.some(({ topic }) => topic === '/n'));
   const replies = await Promise.all(range(10_000).map((data) => agent.publish('/n', undefined, { data })));
   expect(replies.filter(({ error }) => error)).toEqual([]);
   await until(() => peer.seen('/n').at(-1)?.payload.data === 10_000);
-  const received = peer.seen('/n').flatMap(({ payload }) => payload.data || []);
-  expect(received).toEqual(range(10_000));
+  expect(peer.seen('/n').map(({ payload }) => payload.data)).toEqual(range(10_000));
 });
 
 test('publishes that wait beyond the limit are refused', async ({ world }) => {
@@ -106,6 +106,7 @@ test('a frozen reader holds up neither the plugin nor a healthy reader', async (
   );
   expect(replies.filter(({ error }) => error)).toEqual([]);
   await until(() => parseInt(healthy.seen('/n').at(-1)?.payload.data) === 600, 15_000);
+  await until(() => agent.stderr.includes('A reader of /n is not keeping up'));
   expect(await agent.end()).toBe(0);
 });
 

@@ -18,6 +18,7 @@ test('initialises once, given only LD_LIBRARY_PATH', async ({ world }) => {
     node: '_2nd_robot',
     rosDistro: ros.distro,
     rmw: ros.rmw,
+    monotonicMs: expect.toSatisfy((ms) => Math.abs(Number(process.hrtime.bigint()) / 1e6 - ms) < 60_000),
     warnings: [expect.stringMatching(/keepOldTopic".*Did you mean "keepOldTopics"/)],
   });
   expect((await agent.refusal('initialize')).code).toBe(-32015);

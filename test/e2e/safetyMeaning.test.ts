@@ -63,7 +63,7 @@ test('a guard holds in another letter case, and a misplaced one is an error', as
 namespaceTest('ROS_LOCALHOST_ONLY keeps DDS off the network when it is written as true', async ({ world }) => {
   const link = await Link.create(world);
   await world.peer(link.robot.launcher, link.env);
-  const hasLeft = await link.watch('ip protocol udp', link.robot);
+  const hasLeft = await link.watch('ip saddr 10.77.0.2 ip protocol udp', link.robot);
   const start = async (value) => {
     const agent = await world.agent({}, { ...link.env, ROS_LOCALHOST_ONLY: value }, link.plugin.launcher);
     await agent.request('topics/list');

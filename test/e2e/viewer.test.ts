@@ -90,7 +90,10 @@ test('shows the demo robot: fields, a URI to copy, a plot, the camera, the map a
   await page.keyboard.press('Enter');
   await shows('"success":true');
   expect(faults).toEqual([]);
-  expect([await demo.kill('SIGTERM'), demo.stderr]).toEqual([0, '']);
+  expect(await demo.kill('SIGTERM')).toBe(0);
+  // It prints the record of its writes, and nothing else.
+  expect(demo.stderr).toMatch(/drive started[^]*drive ended[^]*\/halt/);
+  expect(demo.stderr.split('\n').filter((line) => line && !line.includes('viewer:1@'))).toEqual([]);
 });
 
 test('publishes, drives only while a key is held, and cancels a goal', async ({ world, expect }) => {

@@ -34,6 +34,7 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
     const sum = (axis: 'ahead' | 'left'): number =>
       [...held].reduce((total, direction): number => total + direction[axis], 0) * Number(speed.value);
     const twist = { linear: { x: sum('ahead') }, angular: { z: sum('left') * TURN_PER_SPEED } };
+    const takesOver = takeOver.checked;
     unanswered++;
     void connection
       .request('publish', {
@@ -41,16 +42,16 @@ export function driveCard({ connection, signal }: Screen, { uri, type, name }: I
         meta: { 'ros.type': type },
         payload: type.endsWith('Stamped') ? { twist } : twist,
         deadman: held.size > 0 ? DEADMAN_MS : undefined,
-        takeOver: takeOver.checked || undefined,
+        takeOver: takesOver || undefined,
       })
       .then((): string => {
         // Once only, so that two tabs cannot take it from each other in turn.
-        takeOver.checked = false;
-        return news;
+        if (takesOver) takeOver.checked = false;
+        return '';
       }, messageOf)
       .then((text): void => {
         unanswered--;
-        setText(failure, text);
+        setText(failure, news || text);
       });
   };
   const hold = (direction: (typeof DIRECTIONS)[number], isHeld: boolean): void => {
