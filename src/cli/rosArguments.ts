@@ -63,7 +63,10 @@ export function parseRosArguments(args: string[]): RosArguments {
       else if (!setParameter(parsed, name, value)) parsed.ignored.push(`${name}:=${value}`);
     } else if (option === '--params-file') {
       const file = readTextFile(args[++at] ?? '', (text): unknown => parseYaml(text).value);
-      for (const name of ['config', 'use_sim_time']) setParameter(parsed, name, parameterIn(file, name));
+      const areSet = ['config', 'use_sim_time'].map((name): boolean =>
+        setParameter(parsed, name, parameterIn(file, name)),
+      );
+      if (!areSet.includes(true)) parsed.ignored.push(`${option} ${args[at] ?? ''}`);
     } else if (option !== '--ros-args' && option !== '--') parsed.ignored.push(option);
   }
   return parsed;

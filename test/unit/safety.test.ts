@@ -1,5 +1,9 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { settingsFromRosArguments } from '../../src/cli/rosArguments.ts';
 import { environmentFaults, rosEnvironment } from '../../src/environment/rosEnvironment.ts';
 import { parseRequestJson } from '../../src/protocol/exactJson.ts';
 import { mayBeStop } from '../../src/protocol/stops.ts';
@@ -110,4 +114,15 @@ it.each([
   ['streams/control', { pose: {} }, false],
 ])('%s %j may be a stop: %s', (method, params, expected) => {
   expect(mayBeStop(method, params)).toBe(expected);
+});
+
+it('a parameter file that sets nothing of ours is named in a warning', () => {
+  const file = join(mkdtempSync(join(tmpdir(), 'params-')), 'params.yaml');
+  onTestFinished(() => rmSync(dirname(file), { recursive: true }));
+  const read = (key) => {
+    writeFileSync(file, `/**:\n  ros__parameters:\n    ${key}: true\n`);
+    return settingsFromRosArguments(['--params-file', file]);
+  };
+  expect(read('use_sim_time')).toEqual({ settings: { use_sim_time: true }, warnings: [] });
+  expect(read('use_simtime')).toEqual({ settings: {}, warnings: [expect.stringContaining(file)] });
 });
