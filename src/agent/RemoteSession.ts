@@ -66,16 +66,23 @@ export class RemoteSession {
     plugins.on('driver/replaced', this.#tellReplaced).on('call/problem', this.#tellProblem);
   }
 
-  /** `admit` is asked last, about a request that writes, and throws to refuse it. */
-  receive(request: ParsedRequest, admit = (): void => undefined): void {
+  /** `admit` is asked last, about a request that writes. It throws to refuse it, or says how many ms it has left. */
+  receive(request: ParsedRequest, admit = (): number => Infinity): void {
     const { id } = request;
-    const answer = (line: (to: RequestId) => string): void => {
-      if (id !== undefined && !this.#isClosed) this.#link.reply(line(id));
-    };
     const cancellation = new AbortController();
+    const answer = (line: (to: RequestId) => string): void => {
+      if (id !== undefined && !this.#isClosed && this.#inFlight.has(cancellation)) this.#link.reply(line(id));
+    };
+    const admitAlone = (): number => {
+      const timeLeftMs = admit();
+      // The client has restarted, and would take the reply to its former self for that to this request.
+      for (const [former, formerId] of this.#inFlight)
+        if (formerId === id && id !== undefined && former !== cancellation && this.#inFlight.delete(former)) former.abort();
+      return timeLeftMs;
+    };
     this.#inFlight.set(cancellation, id);
-    const handle = (terms?: Terms): Promise<unknown> => this.#handle(request, cancellation.signal, terms);
-    void (isWriting(request.method) ? this.#writes.run(request, admit, handle) : handle())
+    const handle = (terms?: Terms, timeLeftMs?: number): Promise<unknown> => this.#handle(request, cancellation.signal, terms, timeLeftMs);
+    void (isWriting(request.method) ? this.#writes.run(request, admitAlone, handle) : handle())
       .then(
         (result): void => answer((to): string => resultLine(to, result)),
         (error: unknown): void => answer((to): string => errorLine(to, toRpcError(error))),
@@ -110,7 +117,7 @@ export class RemoteSession {
   readonly #tellReplaced = ({ uri, sender, by }: Notifications['driver/replaced']): void => {
     if (sender !== this.#rules.sender) return;
     this.#link.reply(requestLine('driver/replaced', { uri, sender, by }));
-    this.#writes.record.endDrive(uri, `${by} took over`);
+    this.#writes.record.replaced(uri, by);
   };
 
   /** Its call has been answered already, so the client's id for it is no longer known. */
@@ -122,6 +129,7 @@ export class RemoteSession {
     { id, method, params: written, fault }: ParsedRequest,
     signal: AbortSignal,
     terms?: Terms,
+    timeLeftMs?: number,
   ): Promise<unknown> {
     if (fault) throw fault;
     if (!isRecord(written)) throw invalidParams('params', 'must be an object.');
@@ -159,7 +167,7 @@ export class RemoteSession {
     const onProblem = (problem: string, about: string): void =>
       this.#link.reply(requestLine('call/problem', { id, uri: about, problem }));
     try {
-      return await plugin.running().relay(method, params, { signal, onFeedback, onProblem, terms });
+      return await plugin.relay(method, params, { signal, onFeedback, onProblem, terms }, timeLeftMs);
     } finally {
       this.#link.forget(lane);
     }

@@ -1,6 +1,6 @@
 import type { Logger } from '../logging/logger.js';
 import { ErrorCode, RpcError } from '../protocol/errors.js';
-import { mayBeStop } from '../protocol/stops.js';
+import { mayBeStop, onlyIfStop } from '../protocol/stops.js';
 import { notRun, type Terms, whyExpired } from '../protocol/terms.js';
 import type { ParsedRequest } from '../rpc/parseRequest.js';
 import { timeLeftOf } from './tokens.js';
@@ -15,6 +15,9 @@ export interface WriteRules {
   maxCommandAge: number;
 }
 
+/** `timeLeftMs` is what remains of `maxCommandAge`. */
+type Relay = (terms: Terms, timeLeftMs: number) => Promise<unknown>;
+
 /** Decides which of a remote client's writes go on to the plugin, and on what terms, and records each. */
 export class RemoteWrites {
   readonly record: WriteLog;
@@ -25,8 +28,8 @@ export class RemoteWrites {
     this.record = new WriteLog(log, rules.sender);
   }
 
-  /** `admit` throws if the way that the request came by has a reason to refuse it. */
-  async run(request: ParsedRequest, admit: () => void, relay: (terms: Terms) => Promise<unknown>): Promise<unknown> {
+  /** `admit` throws if the way that the request came by has a reason to refuse it, or says how many ms that leaves it. */
+  async run(request: ParsedRequest, admit: () => number, relay: Relay): Promise<unknown> {
     const { method, params } = request;
     try {
       const result = await this.#relay(request, admit, relay);
@@ -38,35 +41,31 @@ export class RemoteWrites {
     }
   }
 
-  async #relay(request: ParsedRequest, admit: () => void, relay: (terms: Terms) => Promise<unknown>): Promise<unknown> {
+  async #relay(request: ParsedRequest, admit: () => number, relay: Relay): Promise<unknown> {
     const { method, params, fault } = request;
     const { sender, whyReadOnly } = this.#rules;
     if (whyReadOnly !== undefined)
       throw new RpcError(ErrorCode.forbidden, `${method} writes to the robot. ${whyReadOnly}`);
     if (fault) throw fault;
-    let terms: Terms;
+    if (method === 'duties/fulfil') throw new RpcError(ErrorCode.forbidden, `${method} is for the robot's own agent.`);
+    const { expires, maxAge } = request.terms;
+    let timeLeftMs: number;
     try {
-      terms = this.#termsOf(request);
-      admit();
+      timeLeftMs = Math.min(this.#timeLeftOf(request), admit());
     } catch (refusal) {
       if (!mayBeStop(method, params)) throw refusal;
-      // With no time left, the plugin writes it only if it really is a stop.
-      return relay({ sender, maxAge: 0 }).catch((error: unknown): never => {
-        throw error instanceof RpcError && error.code === ErrorCode.timeout ? refusal : error;
-      });
+      return onlyIfStop((terms): Promise<unknown> => relay({ sender, ...terms }, 0), refusal);
     }
     if (method === 'call') this.record.started(method, params);
-    return relay(terms);
+    return relay({ sender, expires, maxAge }, timeLeftMs);
   }
 
-  #termsOf({ terms }: ParsedRequest): Terms {
-    const { sender, requireToken, maxCommandAge } = this.#rules;
-    const { expires, token, maxAge } = terms;
+  #timeLeftOf({ terms }: ParsedRequest): number {
+    const { requireToken, maxCommandAge } = this.#rules;
     const reason = terms.fault ?? whyExpired(terms);
     if (reason) throw reason;
-    if (token !== undefined)
-      return { sender, expires, maxAge: Math.min(maxAge ?? Infinity, timeLeftOf(token, maxCommandAge)) };
+    if (terms.token !== undefined) return timeLeftOf(terms.token, maxCommandAge);
     if (requireToken) throw notRun('requireToken is set, and it has no "token". Get one with token/get');
-    return { sender, expires, maxAge };
+    return maxCommandAge;
   }
 }

@@ -1,11 +1,13 @@
-import { EventEmitter } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { MessageSink } from '../client/Connection.js';
+import type { MessageSink, RequestOptions } from '../client/Connection.js';
 import { PLUGIN_EVENTS, PluginClient, type PluginEvents } from '../client/PluginClient.js';
 import type { Logger } from '../logging/logger.js';
 import { relayLogLine } from '../logging/relayLogLine.js';
 import { Backoff } from '../protocol/Backoff.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
+import { mayBeStop, onlyIfStop } from '../protocol/stops.js';
+import type { Terms } from '../protocol/terms.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import { LastingSubscription } from './LastingSubscription.js';
 import { OwedDuties } from './OwedDuties.js';
@@ -16,6 +18,8 @@ const PING_MS = 2000;
 /** Counted in pings, so that an agent that was itself suspended does not blame the plugin. */
 const HUNG_AFTER_PINGS = 5;
 const START_MS = 20_000;
+/** The longest that a new plugin holds requests while it discovers the robot. */
+const DISCOVERY_MS = 4000;
 /** A plugin that does not answer will hardly end by itself, and the robot waits for its successor. */
 const KILL_HUNG_AFTER_MS = 1000;
 
@@ -40,6 +44,7 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
   readonly #subscriptions = new Set<LastingSubscription>();
   readonly #duties = new OwedDuties();
   #wasKilled = false;
+  #startedAt = -Infinity;
   #settings: PluginSettings | undefined;
   #stopping = new AbortController();
   #supervision: Promise<void> = Promise.resolve();
@@ -51,6 +56,8 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
   ) {
     super();
     this.#log = log.child({ plugin: name });
+    // Each stop that waits for a process listens.
+    this.setMaxListeners(0);
   }
 
   get isEnabled(): boolean {
@@ -94,6 +101,28 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
     return (): void => {
       if (this.#subscriptions.delete(subscription)) subscription.restoreOn(undefined);
     };
+  }
+
+  /**
+   * Passes a request on. A write has `timeLeftMs`, and the time that the plugin holds it back on purpose is added to
+   * that. A stop that finds no process, or loses it, waits for the next.
+   */
+  async relay(method: string, params: unknown, options: RequestOptions, timeLeftMs = Infinity): Promise<unknown> {
+    const heldMs = (this.#settings?.delayNewPubs ?? 0) + Math.max(0, this.#startedAt + DISCOVERY_MS - performance.now());
+    const maxAge = Math.min(options.terms?.maxAge ?? Infinity, timeLeftMs + heldMs);
+    const send = (terms: Terms): Promise<unknown> =>
+      this.running().relay(method, params, { ...options, terms: { ...options.terms, ...terms } });
+    const client = this.#client;
+    try {
+      return await send(maxAge === Infinity ? {} : { maxAge });
+    } catch (error) {
+      const hasGone = !client || client.hasExited;
+      if (!hasGone || !mayBeStop(method, params)) throw error;
+      const patience = AbortSignal.timeout(START_MS);
+      while (this.isEnabled && !patience.aborted && (!this.#client || this.#client === client))
+        await once(this, 'changed', { signal: patience }).catch((): void => undefined);
+      return onlyIfStop(send, error);
+    }
   }
 
   /** Throws if it is not. */
@@ -157,6 +186,7 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
     passNewsOn(client, this);
     void this.#handOverDuties(client);
     this.#log.info({ pluginPid: client.pid }, 'The plugin has started.');
+    this.#startedAt = performance.now();
     this.#setClient(client);
     const { message } = await client.exited;
     this.#wasKilled = client.wasKilled;

@@ -1,11 +1,14 @@
 import type { Logger } from '../logging/logger.js';
 import { messageOf } from '../protocol/errors.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
-import { isRecord, shorten } from '../protocol/values.js';
+import { isList, isRecord, shorten } from '../protocol/values.js';
 
 interface Drive {
   commands: number;
   startedAt: number;
+  dueAt: number;
+  /** Where its commands go: a stream's drive is named after the stream. */
+  topics: unknown[];
   timer: NodeJS.Timeout | undefined;
 }
 
@@ -19,6 +22,19 @@ function targetOf(params: unknown): string {
   const { uri, stream, command, node } = isRecord(params) ? params : {};
   const target = uri ?? stream ?? command ?? node;
   return typeof target === 'string' ? shorten(target, MAX_TEXT) : '';
+}
+
+function topicOf(uri: string): string {
+  return uri.slice(uri.indexOf('/', 1));
+}
+
+/** The topics that a request has written, unless it has also set a goal or called a service, which are no part of a drive. */
+function drivenBy(method: string, params: unknown, result: unknown): unknown[] {
+  if (!isRecord(params) || !isRecord(result) || result.expired) return [];
+  if (method === 'publish') return [topicOf(targetOf(params))];
+  const { called, published } = result;
+  const isDriving = method === 'streams/control' && !params.pose && !params.point && isList(called) && !called.length;
+  return isDriving && isList(published) ? published : [];
 }
 
 /** The record of one remote client's writes: who, what and the outcome. A drive has a line for its start and its end. */
@@ -43,21 +59,29 @@ export class WriteLog {
 
   answered(method: string, params: unknown, result: unknown): void {
     const target = targetOf(params);
-    const isPublished = (method === 'publish' || method === 'streams/control') && !(isRecord(result) && result.expired);
+    const topics = drivenBy(method, params, result);
+    const isPublished = topics.length > 0;
     const deadman = isPublished && isRecord(params) ? params.deadman : undefined;
     if (typeof deadman !== 'number') {
       this.#write(method, params, textOf(result));
-      if (isPublished) this.endDrive(target, 'a command without a deadman followed');
+      if (isPublished) this.#endDrive(target, 'a command without a deadman followed');
       return;
     }
-    const drive = this.#drivesByTarget.get(target) ?? { commands: 0, startedAt: performance.now(), timer: undefined };
+    const now = performance.now();
+    const drive = this.#drivesByTarget.get(target) ?? { commands: 0, startedAt: now, dueAt: now, topics, timer: undefined };
+    drive.dueAt = now + deadman;
     this.#drivesByTarget.set(target, drive);
     if (drive.commands++ === 0) this.#write(method, params, `drive started: ${textOf(result)}`);
     clearTimeout(drive.timer);
-    drive.timer = setTimeout((): void => this.endDrive(target, 'its deadman ran out'), deadman).unref();
+    drive.timer = setTimeout((): void => this.#endDrive(target, 'its deadman ran out'), deadman).unref();
   }
 
-  endDrive(target: string, why: string): void {
+  replaced(uri: string, by: string): void {
+    for (const [target, { topics }] of this.#drivesByTarget)
+      if (topics.includes(topicOf(uri))) this.#endDrive(target, `${by} took over`);
+  }
+
+  #endDrive(target: string, why: string): void {
     const drive = this.#drivesByTarget.get(target);
     if (!drive) return;
     this.#drivesByTarget.delete(target);
@@ -68,7 +92,8 @@ export class WriteLog {
   }
 
   close(): void {
-    for (const target of this.#drivesByTarget.keys()) this.endDrive(target, 'its client has gone');
+    for (const [target, { dueAt }] of this.#drivesByTarget)
+      this.#endDrive(target, `its client has gone, and its deadman runs out in ${Math.round(dueAt - performance.now())} ms`);
   }
 
   #write(method: string, params: unknown, outcome: string): void {

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { parseOutputJson } from '../protocol/exactJson.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
+import { mayBeStop, onlyIfStop } from '../protocol/stops.js';
 import { monotonicMs, type Terms } from '../protocol/terms.js';
 import { isRecord, shorten } from '../protocol/values.js';
 import { requestLine } from '../rpc/lines.js';
@@ -61,6 +62,10 @@ export class Connection extends EventEmitter<{ notification: [method: string, pa
     return this.#pendingById.size > 0;
   }
 
+  get hasExited(): boolean {
+    return this.#exit !== undefined;
+  }
+
   /** `onResult` is called before any later line is read, which a promise cannot offer. */
   request(
     method: string,
@@ -68,12 +73,18 @@ export class Connection extends EventEmitter<{ notification: [method: string, pa
     options: RequestOptions = {},
     onResult?: (result: unknown) => void,
   ): Promise<unknown> {
+    const { signal, ...rest } = options;
+    if (signal?.aborted && mayBeStop(method, params))
+      return onlyIfStop(
+        (terms): Promise<unknown> => this.request(method, params, { ...rest, terms: { ...rest.terms, ...terms } }),
+        signal.reason,
+      );
     return new Promise((resolve, reject): void => {
-      const { signal } = options;
       signal?.throwIfAborted();
       const id = ++this.#lastId;
       this.#write(
         requestLine(method, params, id, { received: this.sharesClock ? monotonicMs() : undefined, ...options.terms }),
+        mayBeStop(method, params),
       );
       const cancel = (): void => this.process.write(requestLine('$/cancelRequest', { id }));
       signal?.addEventListener('abort', cancel);
@@ -105,9 +116,9 @@ export class Connection extends EventEmitter<{ notification: [method: string, pa
     };
   }
 
-  #write(line: string): void {
+  #write(line: string, isStop: boolean): void {
     if (this.#exit) throw this.#exit;
-    if (this.process.unsentBytes > LIMITS.heldBytes)
+    if (this.process.unsentBytes > LIMITS.heldBytes * (isStop ? 2 : 1))
       throw new RpcError(
         ErrorCode.limitExceeded,
         `The plugin has yet to read ${LIMITS.heldBytes / MIB} MiB of requests. Wait for their replies.`,

@@ -108,6 +108,10 @@ export class PluginClient extends EventEmitter<PluginEvents> {
     return this.#connection.process.pid;
   }
 
+  get hasExited(): boolean {
+    return this.#connection.hasExited;
+  }
+
   /** Whether a signal has ended it, so that it may have left stops unsent and goals running. */
   get wasKilled(): boolean {
     return this.#connection.process.wasKilled;

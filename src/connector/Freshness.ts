@@ -2,6 +2,7 @@ import type { MqttClient } from 'mqtt';
 
 /** Pings for each `maxAgeMs`. The rest of it is left for two round trips. */
 const PINGS = 4;
+const LONGEST_PAUSE_MS = 500;
 
 /**
  * Bounds how long a message was on its way from the broker, with no help from its sender. The connection keeps its
@@ -16,7 +17,7 @@ export class Freshness {
     // One at a time, with a pause after the answer: a broker that was frozen has its backlog to pass on first.
     const timer = setTimeout((): void => {
       if (client.connected && unanswered.length === 0 && isNeeded()) client.sendPing();
-    }, maxAgeMs / PINGS);
+    }, Math.min(maxAgeMs / PINGS, LONGEST_PAUSE_MS));
     client
       .on('packetsend', ({ cmd }): void => {
         if (cmd === 'pingreq' || cmd === 'subscribe') unanswered.push(performance.now());

@@ -6,7 +6,8 @@ import type { Logger } from '../logging/logger.js';
 import { RareWarning } from '../logging/RareWarning.js';
 import { Backlog, Lane, type Waiting } from '../protocol/Backlog.js';
 import { Backoff } from '../protocol/Backoff.js';
-import { ErrorCode, messageOf, type RpcError } from '../protocol/errors.js';
+import { ErrorCode, messageOf } from '../protocol/errors.js';
+import { MAX_COMMAND_AGE } from '../protocol/limits.js';
 import { Queue } from '../protocol/Queue.js';
 import { notRun } from '../protocol/terms.js';
 import type { BrokerSettings } from './brokerSettings.js';
@@ -38,7 +39,7 @@ const REFUSED_LOGIN = /not authorized|password/i;
 /** One robot's MQTT session. It reconnects by itself, and meanwhile holds a bounded backlog. Topics are relative to `base`. */
 export class MqttLink extends EventEmitter<{
   connect: [];
-  message: [topic: string, payload: Buffer, isRetained: boolean, refusal: RpcError | undefined];
+  message: [topic: string, payload: Buffer, isRetained: boolean, admit: () => number];
 }> {
   isConnected = false;
   /** Messages that were discarded for lack of room, or that the broker refused. */
@@ -78,7 +79,7 @@ export class MqttLink extends EventEmitter<{
     return this.#backlog.bytes + this.#urgent.bytes;
   }
 
-  /** With `takesCommands` the link is watched, and each message comes with the reason, if any, not to run it. */
+  /** With `takesCommands` the link is watched, and each message's `admit` says how many ms it has left, or throws. */
   subscribe(filter: string, takesCommands = false): void {
     this.#takesCommands ||= takesCommands;
     this.#filters.add(filter);
@@ -167,10 +168,11 @@ export class MqttLink extends EventEmitter<{
       cause = error.message || String('code' in error ? error.code : error.name);
       current.stream.destroy();
     });
-    const freshness = new Freshness(current, this.#broker.maxCommandAge, (): boolean => this.#takesCommands);
-    current.on('message', (topic, payload, { retain }): boolean =>
-      this.emit('message', topic.slice(this.#base.length + 1), payload, retain, this.#refusal(retain, freshness.ageMs)),
-    );
+    const freshness = new Freshness(current, this.#maxCommandAge, (): boolean => this.#takesCommands);
+    current.on('message', (topic, payload, { retain }): void => {
+      const { ageMs } = freshness;
+      this.emit('message', topic.slice(this.#base.length + 1), payload, retain, (): number => this.#admit(retain, ageMs));
+    });
     current.once('connect', ({ properties }): void => {
       if (current.stream instanceof Socket) current.stream.setNoDelay(true);
       this.#limits = {
@@ -194,11 +196,15 @@ export class MqttLink extends EventEmitter<{
     });
   }
 
-  #refusal(isRetained: boolean, ageMs: number): RpcError | undefined {
-    if (isRetained) return notRun('it was retained. Publish commands without the retain flag');
-    if (!this.#takesCommands || ageMs <= this.#broker.maxCommandAge) return undefined;
-    return notRun(
-      `the robot's link to the broker has stalled, and it may be ${Math.round(ageMs)} ms old. Send it again if it is still wanted, or on a slow link raise maxCommandAge`,
+  get #maxCommandAge(): number {
+    return this.#broker.maxCommandAge ?? MAX_COMMAND_AGE.inConnector;
+  }
+
+  #admit(isRetained: boolean, ageMs: number): number {
+    if (isRetained) throw notRun('it was retained. Publish commands without the retain flag');
+    if (ageMs <= this.#maxCommandAge) return this.#maxCommandAge - ageMs;
+    throw notRun(
+      `the robot's link to the broker has stalled or this process was held up, and it may be ${Math.round(ageMs)} ms old. Send it again if it is still wanted, or on a slow link raise maxCommandAge`,
       ErrorCode.timeout,
     );
   }

@@ -190,8 +190,9 @@ export class Robot {
   }
 
   #serve(commands: Record<string, Command>): void {
+    const record = this.#log.child({}, { level: 'info' });
     this.link.subscribe('commands', true);
-    this.link.on('message', (topic, payload, _isRetained, refusal): void => {
+    this.link.on('message', (topic, payload, _isRetained, admit): void => {
       // An empty message is how a retained one is cleared.
       if (topic !== 'commands' || payload.length === 0) return;
       if (payload.length > MAX_COMMAND_BYTES || this.#commandsRunning >= MAX_COMMANDS_RUNNING) {
@@ -201,9 +202,9 @@ export class Robot {
         return;
       }
       this.#commandsRunning++;
-      void runCommand(commands, this.#gate, this, payload, refusal).then(({ asked, result }): void => {
+      void runCommand(commands, this.#gate, this, payload, admit).then(({ asked, result }): void => {
         const { id, status, execution_status_details: details } = result;
-        this.#log.info({ id, asked, status, details }, 'A command came from the broker.');
+        record.info({ id, asked, status, details }, 'A command came from the broker.');
         this.#commandsRunning--;
         this.link.publish('command_results', stringifyExactJson(result), { isUrgent: true });
       });

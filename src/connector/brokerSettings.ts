@@ -39,7 +39,7 @@ export interface BrokerSettings {
   topicPrefix: string;
   protocolVersion: 4 | 5;
   maxBacklogBytes: number;
-  maxCommandAge: number;
+  maxCommandAge?: number | undefined;
   /** A function, so that printing the settings cannot show them. */
   credentials: () => { username?: string; password?: string; ca?: Buffer; cert?: Buffer; key?: Buffer };
 }
@@ -52,7 +52,7 @@ export function readBrokerSettings(written: Written, folder: string, root: strin
     topicPrefix = 'robots',
     protocolVersion = 5,
     maxBacklogBytes = 8 * MIB,
-    maxCommandAge = MAX_COMMAND_AGE.default,
+    maxCommandAge,
   } = written;
   const url = typeof address === 'string' && URL.canParse(address) ? new URL(address) : undefined;
   if (!url?.hostname || !['mqtt:', 'mqtts:', 'ws:', 'wss:'].includes(url.protocol))

@@ -3,7 +3,7 @@ import { parseRequestJson, RepeatedKeyError, stringifyExactJson } from '../proto
 import type { FromSchema } from '../protocol/FromSchema.js';
 import { only } from '../protocol/params.js';
 import { suggest } from '../protocol/suggest.js';
-import { readTerms, whyExpired } from '../protocol/terms.js';
+import { readExpiry, whyExpired } from '../protocol/terms.js';
 import { isList, isRecord, quote, shorten } from '../protocol/values.js';
 import { LenientCheck } from '../settings/LenientCheck.js';
 import type { CommandGate } from './CommandGate.js';
@@ -101,7 +101,7 @@ export async function runCommand(
   gate: CommandGate,
   robot: Robot,
   payload: Buffer,
-  refusal: Error | undefined,
+  admit: () => unknown,
 ): Promise<{ asked: string; result: Record<string, unknown> }> {
   let id: string | number | undefined;
   let asked = '';
@@ -113,8 +113,9 @@ export async function runCommand(
       request = isRecord(parsed) ? parsed : {};
       if (typeof request.id === 'string' || typeof request.id === 'number') id = request.id;
       asked = shorten(stringifyExactJson([request.command, request.args]), MAX_LOGGED);
-      const terms = readTerms(request);
-      const reason = refusal ?? repeated ?? terms.fault ?? whyExpired(terms);
+      admit();
+      const terms = readExpiry(request);
+      const reason = repeated ?? terms.fault ?? whyExpired(terms);
       if (reason) throw reason;
       gate.admit(id?.toString());
     } catch (error) {

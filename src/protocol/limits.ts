@@ -4,6 +4,8 @@ export const MIB = 1024 * 1024;
 export const MAX_COMMAND_AGE = {
   schema: { type: 'number', minimum: 100, maximum: 2 ** 31 - 1, description: 'a number of milliseconds, 100 or more' },
   default: 2000,
+  /** A connector's own loop may block for a second or so, and a ping needs three of its turns. */
+  inConnector: 5000,
 } as const;
 
 /** Fixed limits. docs/limits.md lists each one with what happens beyond it. */

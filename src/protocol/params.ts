@@ -102,7 +102,7 @@ export const PARAMS_SCHEMAS = {
   'streams/configure': only({ config: { type: ['object', 'string'] } }, ['config']),
   'streams/list': none,
   'streams/control': control,
-  'streams/command': only({ command: text, text }, ['command']),
+  'streams/command': only({ command: text, text, takeOver: flag }, ['command']),
   'duties/fulfil': DUTIES,
   'graph/check': none,
   status: none,

@@ -1,20 +1,25 @@
+import { ErrorCode, RpcError } from './errors.js';
+import type { Terms } from './terms.js';
 import { isList, isRecord } from './values.js';
 
-function isZero(value: unknown): boolean {
-  if (isList(value)) return value.every(isZero);
-  return isRecord(value) ? Object.values(value).every(isZero) : !value;
+const ZERO_AS_TEXT = /^[+-]?(0+\.?0*|\.0+)(e[+-]?\d+)?$/i;
+
+function isZero(value: unknown, mayBeText = true): boolean {
+  if (isList(value)) return value.every((item): boolean => isZero(item, mayBeText));
+  if (isRecord(value)) return Object.values(value).every((item): boolean => isZero(item, mayBeText));
+  return !value || (mayBeText && typeof value === 'string' && ZERO_AS_TEXT.test(value));
 }
 
-/** Whether a payload gives nothing but zeros, `false` and empty text, apart from its header. */
-export function isBlank(payload: Record<string, unknown>): boolean {
-  for (const key in payload) if (key !== 'header' && !isZero(payload[key])) return false;
+/** Whether a payload gives nothing but zeros, `false` and empty text, apart from its header. `mayBeText` lets "0" count. */
+export function isBlank(payload: Record<string, unknown>, mayBeText: boolean): boolean {
+  for (const key in payload) if (key !== 'header' && !isZero(payload[key], mayBeText)) return false;
   return true;
 }
 
 /** Whether a request looks like a stop. Only the plugin can be sure, since on most topics zeros are a command like any other. */
 export function mayBeStop(method: string, params: unknown): boolean {
   if (!isRecord(params)) return false;
-  if (method === 'publish') return isRecord(params.payload) && isBlank(params.payload);
+  if (method === 'publish') return isRecord(params.payload) && isBlank(params.payload, true);
   if (method !== 'streams/control') return false;
   const { twist, joy, numeric, bitset } = params;
   const bits = isRecord(bitset)
@@ -24,4 +29,13 @@ export function mayBeStop(method: string, params: unknown): boolean {
     : bitset;
   const input = twist ?? joy ?? numeric ?? bits;
   return params.cancel !== undefined || (input !== undefined && isZero(input));
+}
+
+/** Sends a request with no time left, so that the plugin writes it only if it really is a stop. If not, throws `refusal`. */
+export async function onlyIfStop(send: (terms: Terms) => Promise<unknown>, refusal: unknown): Promise<unknown> {
+  try {
+    return await send({ maxAge: 0 });
+  } catch (error) {
+    throw error instanceof RpcError && error.code === ErrorCode.timeout ? refusal : error;
+  }
 }

@@ -16,8 +16,13 @@ export interface Terms {
 
 const KEYS = ['expires', 'token', 'received', 'maxAge', 'sender'];
 const OTHER_KEYS = ['jsonrpc', 'id', 'method', 'params', 'command', 'args'];
-const LIMITING_KEYS = ['expires', 'token', 'maxAge'];
+const LIMITING_KEYS = ['token', 'maxAge'];
+const LIMITING_PARAMS = ['deadman', 'timeout'];
 const MEANS_EXPIRES = /expir|^(ttl|deadline|valid_?until|not_?after)$/i;
+
+function meansExpires(key: string): boolean {
+  return MEANS_EXPIRES.test(key) || isNearMiss(key, 'expires');
+}
 
 /** The same in every process of this computer, and no change of the date moves it. */
 export function monotonicMs(): number {
@@ -46,7 +51,8 @@ export function readTerms(request: Record<string, unknown>): Terms & { fault?: R
   };
   for (const key in request) {
     if (OTHER_KEYS.includes(key) || KEYS.includes(key)) continue;
-    const meant = MEANS_EXPIRES.test(key) ? 'expires' : LIMITING_KEYS.find((each): boolean => isNearMiss(key, each));
+    if (LIMITING_PARAMS.some((each): boolean => isNearMiss(key, each))) refuse(`${quote(key)} belongs inside "params"`);
+    const meant = meansExpires(key) ? 'expires' : LIMITING_KEYS.find((each): boolean => isNearMiss(key, each));
     if (meant !== undefined)
       refuse(`the key ${quote(key)} is not known. Write "${meant}" if you mean that, or leave it out`);
   }
@@ -58,6 +64,11 @@ export function readTerms(request: Record<string, unknown>): Terms & { fault?: R
     sender: text('sender'),
     fault,
   };
+}
+
+/** For a command whose only term is `expires`, and whose other keys are its sender's own business. */
+export function readExpiry(command: Record<string, unknown>): ReturnType<typeof readTerms> {
+  return readTerms(Object.fromEntries(Object.entries(command).filter(([key]): boolean => meansExpires(key))));
 }
 
 export function whyExpired({ expires }: Terms): RpcError | undefined {

@@ -10,23 +10,38 @@ export interface Claim {
 
 /** Who drives one topic: the sender of its last command, for as long as that command's deadman runs. */
 export class Driver {
-  #sender = '';
-  #until = -Infinity;
+  /** The newest claim, whose message may still wait, and the newest that was written. */
+  #newest: Claim | undefined;
+  #written: Claim | undefined;
+  readonly #admitted = new Set<Claim>();
 
   constructor(readonly topic: string) {}
 
+  /** The holder, if that is someone other than `sender`. */
+  rivalOf(sender: string, now: number): string | undefined {
+    const holder = this.#newest;
+    return holder && now < (holder.dueAt ?? -Infinity) && holder.sender !== sender ? holder.sender : undefined;
+  }
+
   /** Throws if the message must give way to another sender's. Returns the sender that it has replaced, if any. */
-  admit({ sender, dueAt, isStop, takesOver }: Claim, now: number): string | undefined {
-    const other = now < this.#until && sender !== this.#sender ? this.#sender : undefined;
-    if (other !== undefined && !takesOver) {
-      if (isStop) return undefined;
+  admit(claim: Claim, now: number): string | undefined {
+    const rival = this.rivalOf(claim.sender, now);
+    if (rival !== undefined && !claim.takesOver) {
+      if (claim.isStop) return undefined;
       throw new RpcError(
         ErrorCode.held,
-        `${this.topic} is being driven by ${other}. Wait until that ends, or add "takeOver": true to the params.`,
+        `${this.topic} is being driven by ${rival}. Wait until that ends, or add "takeOver": true to the params.`,
       );
     }
-    this.#sender = sender;
-    this.#until = dueAt ?? -Infinity;
-    return other;
+    this.#newest = claim;
+    this.#admitted.add(claim);
+    return rival;
+  }
+
+  /** A message that is never written holds nothing. */
+  settle(claim: Claim, isWritten: boolean): void {
+    if (!this.#admitted.delete(claim)) return;
+    if (isWritten) this.#written = claim;
+    else if (this.#newest === claim) this.#newest = this.#written;
   }
 }

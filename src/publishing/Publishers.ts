@@ -1,20 +1,20 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../logging/logger.js';
-import type { MessageType, Stamp } from '../messages/definitions.js';
+import type { MessageType } from '../messages/definitions.js';
 import { hasHeader, withStamp } from '../messages/encodeMessage.js';
 import { ErrorCode, RpcError } from '../protocol/errors.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
 import { checkInTime, type Origin } from '../protocol/Origin.js';
 import type { Qos } from '../protocol/params.js';
 import type { Notifications, Results } from '../protocol/results.js';
-import { isBlank } from '../protocol/stops.js';
 import { isRecord } from '../protocol/values.js';
 import { isForeign } from '../ros/endpoints.js';
 import type { Requester } from '../ros/Guard.js';
 import { qosAskedBy } from '../ros/qos.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { StopDuty } from './Deadman.js';
+import { DrivenTopics, noTime } from './DrivenTopics.js';
 import { type Outgoing, TopicPublisher } from './TopicPublisher.js';
 import { TYPE_PATH, writableType } from './writableType.js';
 
@@ -61,11 +61,7 @@ const CLOSE_POLL_MS = 5;
 /** Kept free for small messages, so that a flood of images cannot get a stop command refused. */
 const SMALL_MESSAGE_BYTES = 1024;
 
-/** On these, zeros are a stop even if nobody has asked for a deadman. */
-const VELOCITY_TYPES = ['geometry_msgs/msg/Twist', 'geometry_msgs/msg/TwistStamped'];
 const UNNAMED_SENDER = 'the agent';
-
-const noTime = (): Stamp => ({ sec: 0, nanosec: 0 });
 
 function qosOf({ overrides, asked }: Plan): Qos {
   return { reliability: 'reliable', durability: 'volatile', depth: DEFAULT_DEPTH, ...asked, ...overrides };
@@ -85,6 +81,7 @@ export class Publishers extends EventEmitter<Events> {
   readonly #lifetimeMs: number;
   readonly #entriesByTopic = new Map<string, Entry>();
   readonly #lasting = new Set<string>();
+  readonly #driven: DrivenTopics;
   #heldBytes = 0;
   #sweep: NodeJS.Timeout | undefined;
 
@@ -92,6 +89,7 @@ export class Publishers extends EventEmitter<Events> {
     super();
     this.#ros = ros;
     this.#log = log;
+    this.#driven = new DrivenTopics(ros.converter);
     this.#delayMs = settings.delayNewPubs;
     this.#lifetimeMs = settings.publisherLifetime * 1000;
   }
@@ -104,9 +102,12 @@ export class Publishers extends EventEmitter<Events> {
   publish(publication: Publication): Promise<Results['publish']> {
     const { topic, payload, deadmanMs, requester, origin } = publication;
     this.#ros.guard.checkWrite(topic, requester);
-    const plan = this.#plan(topic, publication.type, publication.qos);
+    const sender = origin?.sender ?? UNNAMED_SENDER;
+    const rival = this.#entriesByTopic.get(topic)?.publisher.driver.rivalOf(sender, performance.now());
+    // Anyone may send a stop, but not change the holder's writer with it.
+    const plan = this.#plan(topic, publication.type, rival === undefined || publication.takeOver ? publication.qos : undefined);
     const { type } = plan;
-    const kind = publication.kind ?? this.#kindOf(publication, type);
+    const kind = publication.kind ?? (this.#driven.isStop(topic, type, payload) ? 'stop' : 'command');
     const isStop = kind !== 'command';
     if (!isStop) checkInTime(origin);
     const cdr = this.#ros.converter.toCdr(
@@ -119,7 +120,6 @@ export class Publishers extends EventEmitter<Events> {
     // A stop that is out of time is still a stop, but it gives its sender no hold on the topic.
     const isInTime = !isStop || !origin?.whyNot();
     const dueAt = deadmanMs === undefined || !isInTime ? undefined : (origin?.receivedAt ?? now) + deadmanMs;
-    const sender = origin?.sender ?? UNNAMED_SENDER;
     const claim = { sender, dueAt, isStop, takesOver: isInTime && publication.takeOver === true };
     const isExpired = dueAt !== undefined && dueAt <= now;
     // Before the plan is stored, so that a refused message cannot change the driver's writer.
@@ -132,11 +132,12 @@ export class Publishers extends EventEmitter<Events> {
     return new Promise((resolve, reject): void => {
       const settle: Outgoing['settle'] = (outcome): void => {
         this.#heldBytes -= cdr.length;
+        const isWritten = !(outcome instanceof Error || outcome.expired);
+        driver.settle(claim, isWritten);
+        if (isWritten) this.published++;
+        if (isWritten && (deadmanMs !== undefined || kind === 'repeated stop')) this.#driven.add(topic);
         if (outcome instanceof Error) reject(outcome);
-        else {
-          if (!outcome.expired) this.published++;
-          resolve(outcome);
-        }
+        else resolve(outcome);
       };
       publisher.send({ type, qos: qosOf(plan), cdr, requester, origin, dueAt, stop, kind, heldSince: now, settle });
     });
@@ -194,17 +195,10 @@ export class Publishers extends EventEmitter<Events> {
     }
     const readers = graph.readers(topic).filter(isForeign);
     const others = [...readers, ...graph.publishers(topic).filter(isForeign)];
-    const type = writableType(topic, asked ?? (others.length === 0 ? last?.type : undefined), others, types);
+    const isLastFit = others.length === 0 || others.some((other): boolean => other.type === last?.type.name);
+    const type = writableType(topic, asked ?? (isLastFit ? last?.type : undefined), others, types);
     // A writer goes on offering what it did: that suits every reader, and replacing it would lose its latched value.
     return { type, overrides, asked: qosAskedBy(readers, last?.type === type ? last.asked : {}), decidedAt: now };
-  }
-
-  #kindOf({ topic, payload, deadmanMs }: Publication, type: MessageType): Outgoing['kind'] {
-    const isDriven =
-      deadmanMs !== undefined ||
-      VELOCITY_TYPES.includes(type.name) ||
-      this.#entriesByTopic.get(topic)?.publisher.hasHadDeadman;
-    return isDriven && isBlank(payload) ? 'stop' : 'command';
   }
 
   #checkRoom(topic: string, bytes: number, isStop: boolean): void {

@@ -46,8 +46,6 @@ function lapseOf({ kind, origin, dueAt = Infinity }: Outgoing, now: number): Res
 export class TopicPublisher {
   published = 0;
   lastActive = performance.now();
-  /** Once a sender has asked for a deadman, zeros on this topic are known to be a stop. */
-  hasHadDeadman = false;
   readonly deadman: Deadman;
   readonly driver: Driver;
   readonly #ros: RosNode;
@@ -87,7 +85,6 @@ export class TopicPublisher {
   }
 
   send(message: Outgoing): void {
-    this.hasHadDeadman ||= message.dueAt !== undefined;
     this.#newestAt = message.kind === 'command' ? message.heldSince : Infinity;
     this.#held.push(message);
     if (!this.#retry) this.#pump();

@@ -63,10 +63,10 @@ export class Request implements Origin {
     (this.#cancellation ??= new AbortController()).abort();
   }
 
-  whyNot(): RpcError | undefined {
+  whyNot(graceMs = 0): RpcError | undefined {
     const { fault, maxAge } = this.#terms;
     if (this.#cancellation?.signal.aborted) return cancelled();
-    if (maxAge !== undefined && performance.now() - this.receivedAt >= maxAge)
+    if (maxAge !== undefined && performance.now() - this.receivedAt >= maxAge + graceMs)
       return notRun(
         'it grew too old while it waited for the plugin. Send it again if it is still wanted',
         ErrorCode.timeout,

@@ -14,6 +14,7 @@ import { Request } from './Request.js';
 
 /** Replies are never dropped, so once this many wait unread, the only way to stay bounded is to stop reading. */
 const MAX_UNREAD_REPLY_BYTES = 32 * MIB;
+const CANCEL = '$/cancelRequest';
 
 /** The JSON-RPC side of the plugin: turns lines into requests, answers bad lines, and knows what is unanswered. */
 export class Server extends EventEmitter<{ request: [Request]; settled: []; end: [] }> {
@@ -24,6 +25,8 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
   readonly #lines: LineReader;
   readonly #unanswered = new Set<Request>();
   readonly #notificationFailure: RareWarning;
+  /** The lines of one read. They start once all are parsed, so that a cancel among them comes in time. */
+  #batch: (() => void)[] = [];
   #input: Readable | undefined;
   #isHeld = false;
   #isPaused = false;
@@ -54,10 +57,12 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
   listen(): void {
     const end = (): void => {
       this.#lines.end();
+      this.#startBatch();
       this.emit('end');
     };
     this.#input = this.#open((chunk): void => {
       this.#lines.push(chunk);
+      this.#startBatch();
       this.#regulate();
     });
     this.#input.on('end', end).on('error', end);
@@ -79,7 +84,13 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
   }
 
   #refuse({ id, error }: RefusedLine): void {
-    this.#outbox.sendReply(errorLine(id, error));
+    this.#batch.push((): void => this.#outbox.sendReply(errorLine(id, error)));
+  }
+
+  #startBatch(): void {
+    const batch = this.#batch;
+    this.#batch = [];
+    for (const start of batch) start();
   }
 
   #receive(line: Buffer): void {
@@ -92,21 +103,26 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
     this.#log.trace('Received %s', parsed.method);
     const request = new Request(parsed, line.length, this.#outbox, this.#onSettled);
     this.#unanswered.add(request);
-    try {
-      if (parsed.fault) throw parsed.fault;
-      if (request.method === '$/cancelRequest') this.#cancel(request);
-      else this.emit('request', request);
-    } catch (error) {
-      request.fail(error);
-    }
+    const fault = parsed.fault ?? (request.method === CANCEL ? this.#cancel(request.takeParams()) : undefined);
+    this.#batch.push((): void => {
+      try {
+        if (fault) throw fault;
+        if (request.method === CANCEL) request.reply(null);
+        else this.emit('request', request);
+      } catch (error) {
+        request.fail(error);
+      }
+    });
+    // Its settings limit the length of the next line.
+    if (request.method === 'initialize') this.#startBatch();
   }
 
-  #cancel(request: Request): void {
-    const params = request.takeParams();
+  /** Returns what is wrong with the params, if anything. */
+  #cancel(params: unknown): RpcError | undefined {
     const id = isRecord(params) ? params.id : undefined;
-    if (!isRequestId(id)) throw invalidParams('id', 'must be the id of the request to cancel.');
+    if (!isRequestId(id)) return invalidParams('id', 'must be the id of the request to cancel.');
     for (const other of this.#unanswered) if (other.id === id) other.cancel();
-    request.reply(null);
+    return undefined;
   }
 
   readonly #onSettled = (request: Request, error?: RpcError): void => {

@@ -1,7 +1,7 @@
 import type { Calls } from '../calls/Calls.js';
 import type { MessageType } from '../messages/definitions.js';
 import { ErrorCode, invalidParams, messageOf, RpcError, toRpcError } from '../protocol/errors.js';
-import type { Origin } from '../protocol/Origin.js';
+import { checkInTime, judgedBy, type Origin } from '../protocol/Origin.js';
 import type { Params } from '../protocol/params.js';
 import type { Results } from '../protocol/results.js';
 import { shortTypeName } from '../protocol/rosNames.js';
@@ -29,7 +29,16 @@ const KINDS = ['bitset', 'numeric', 'twist', 'joy', 'point', 'pose', 'cancel'] a
 /** Teleop buttons all arrive on this stream, with their name as the bit's key. */
 const BUTTONS = 'Buttons';
 
+const RUN_OUT = new RpcError(ErrorCode.timeout, 'The deadman has run out.');
+
+/** For a goal or a call. No stop can follow those, but they are not sent once the deadman has run out. */
+function withinDeadman(origin: Origin, deadmanMs = Infinity): Origin {
+  const hasRunOut = (): boolean => performance.now() >= origin.receivedAt + deadmanMs;
+  return judgedBy(origin, (): RpcError | undefined => origin.whyNot() ?? (hasRunOut() ? RUN_OUT : undefined));
+}
+
 function failure(name: string, cause: unknown): Outcome {
+  if (cause === RUN_OUT) return { name, isExpired: true };
   const { code, data } = cause instanceof RpcError ? cause : { code: ErrorCode.invalidParams, data: undefined };
   return { name, error: new RpcError(code, `${name}: ${messageOf(cause)}`, data) };
 }
@@ -98,25 +107,28 @@ export class Controls {
     const { publishers, clients } = this.#named(name);
     const manner = { origin, deadmanMs: control.deadman, takeOver: control.takeOver };
     const publishing = input ? publishers.map((use): Promise<Outcome> => this.#publishInput(use, input, manner)) : [];
-    const navigating = this.#navigate(name, input, origin);
+    const timed = withinDeadman(origin, control.deadman);
+    const navigating = this.#navigate(name, input, { origin: timed, takeOver: control.takeOver });
     if (publishers.length + clients.length + navigating.length === 0)
       throw invalidParams('stream', this.#nothingNamed(name));
     const text =
       input?.kind === 'numeric' ? String(input.value) : input?.kind === 'bitset' && input.value ? 'True' : undefined;
     const calling =
-      text === undefined ? [] : clients.map((client): Promise<Outcome> => this.#call(client, text, origin));
+      text === undefined ? [] : clients.map((client): Promise<Outcome> => this.#call(client, text, timed));
     const [published, called] = await Promise.all([Promise.all([...publishing, ...navigating]), Promise.all(calling)]);
     const all = [...published, ...called];
     const refusal = all.find(({ error, isUnpaired }): boolean => error !== undefined && !isUnpaired)?.error;
     if (refusal && reached(all).length === 0) throw refusal;
-    const expired = published.some(({ isExpired }): unknown => isExpired) || undefined;
+    const expired = all.some(({ isExpired }): unknown => isExpired) || undefined;
     return { published: reached(published), called: reached(called), expired, warnings: messages(all) };
   }
 
   async command(
-    { command, text = '' }: Params<'streams/command'>,
+    { command, text = '', takeOver }: Params<'streams/command'>,
     origin: Origin,
   ): Promise<Results['streams/command']> {
+    checkInTime(origin);
+    const started = performance.now();
     const { publishers, clients } = this.#named(command);
     if (publishers.length + clients.length === 0)
       return { success: false, responses: [], published: [], errors: [this.#nothingNamed(command)] };
@@ -126,8 +138,11 @@ export class Controls {
         ? []
         : await Promise.all(clients.map((client): Promise<Outcome> => this.#call(client, text, origin, true)));
     if (origin.signal.aborted) throw new RpcError(ErrorCode.cancelled, 'The command was cancelled.');
+    // The time that its own services took does not make a command too old to finish.
+    const servedMs = reached(called).length > 0 ? performance.now() - started : 0;
+    const manner = { origin: judgedBy(origin, (): RpcError | undefined => origin.whyNot(servedMs)), takeOver };
     const published = await Promise.all(
-      publishers.map((use): Promise<Outcome> => this.#publishInput(use, { kind: 'command', value: text }, { origin })),
+      publishers.map((use): Promise<Outcome> => this.#publishInput(use, { kind: 'command', value: text }, manner)),
     );
     const all = [...called, ...published];
     if (all.every(({ error }): boolean => error?.code === ErrorCode.forbidden)) throw toRpcError(all[0]?.error);
@@ -158,7 +173,7 @@ export class Controls {
   }
 
   /** A goal, or with no input a cancel, for a localization stream. */
-  #navigate(name: string, input: Input | undefined, origin: Origin): Promise<Outcome>[] {
+  #navigate(name: string, input: Input | undefined, manner: Manner): Promise<Outcome>[] {
     return this.#config.localizations.flatMap(({ stream, baseFrame, goalOut, cancelOut }): Promise<Outcome>[] => {
       const topic = !input ? cancelOut : input.kind === 'pose' ? goalOut : undefined;
       if (stream !== name || topic === undefined) return [];
@@ -172,7 +187,7 @@ export class Controls {
           use,
           input ? (type): ReturnType<typeof messageFor> => messageFor(input, type, baseFrame) : cancel,
           'pose',
-          { origin, kind: input ? undefined : 'stop' },
+          { ...manner, kind: input ? undefined : 'stop' },
         ),
       ];
     });

@@ -50,9 +50,9 @@ export class RemoteClients {
     this.#plugins = plugins;
     this.#settings = settings;
     link.subscribe('rpc/+/request', settings.allowRemoteControl);
-    link.on('message', (topic, payload, isRetained, refusal): void => {
+    link.on('message', (topic, payload, isRetained, admit): void => {
       const client = REQUEST_TOPIC.exec(topic)?.[1];
-      if (client !== undefined && !this.#isClosed) this.#receive(client, payload, isRetained, refusal);
+      if (client !== undefined && !this.#isClosed) this.#receive(client, payload, isRetained, admit);
     });
   }
 
@@ -65,7 +65,7 @@ export class RemoteClients {
     this.#link.publish(`rpc/${client}/response`, line, { isUrgent: true });
   }
 
-  #receive(client: string, payload: Buffer, isRetained: boolean, whyNotRun: RpcError | undefined): void {
+  #receive(client: string, payload: Buffer, isRetained: boolean, admitFromLink: () => number): void {
     const request = readRequest(payload);
     if (!request) return;
     if ('error' in request) {
@@ -83,12 +83,13 @@ export class RemoteClients {
     const lease = this.#lease(client);
     lease.timer.refresh();
     if (method === 'initialize' || method === 'shutdown') lease.gate = new CommandGate();
-    const admit = (): void => {
-      if (whyNotRun) throw whyNotRun;
+    const admit = (): number => {
+      const timeLeftMs = admitFromLink();
       lease.gate.admit(
         (id ?? null) === null ? undefined : stringifyExactJson(id),
         ', or after a restart send initialize first',
       );
+      return timeLeftMs;
     };
     if (method !== 'lease/renew') lease.session.receive(request, admit);
     else if (id !== undefined) this.#reply(client, resultLine(id, { leaseSeconds: this.#settings.leaseSeconds }));

@@ -8,6 +8,7 @@ import {
 } from '../connector/brokerSettings.js';
 import { invalidParams, messageOf } from '../protocol/errors.js';
 import type { FromSchema } from '../protocol/FromSchema.js';
+import { MAX_COMMAND_AGE } from '../protocol/limits.js';
 import { only } from '../protocol/params.js';
 import { parseQuery } from '../protocol/query.js';
 import { checkRosName } from '../protocol/rosNames.js';
@@ -34,6 +35,7 @@ const SCHEMA = only(
 );
 
 export interface UplinkSettings extends BrokerSettings {
+  maxCommandAge: number;
   robotId: string;
   /** These four are whole URIs. */
   forward: string[];
@@ -72,6 +74,7 @@ export function readUplinkSettings(written: unknown, context: ComponentContext):
     checked[key] && toUri(checked[key], key, context);
   return {
     ...readBrokerSettings(checked, context.folder, ''),
+    maxCommandAge: checked.maxCommandAge ?? MAX_COMMAND_AGE.default,
     robotId,
     forward: [...new Set(forward.map((each, index): string => toUri(each, `forward[${index}]`, context)))],
     poseTopic: optional('poseTopic'),

@@ -39,12 +39,17 @@ export class Connection {
   /** The robot ages it on its own clock, and so refuses a command that was held up on the way. */
   #token = '';
   #isAskingForToken = false;
+  #tokenMs = TOKEN_MS;
 
   constructor() {
     document.addEventListener('visibilitychange', (): void => this.#align());
     // A subscription that was refused, or asked for while the plugin was down, is tried again.
     setInterval((): void => this.#align(), 2 * RETRY_MS);
-    setInterval((): void => this.#renewToken(), TOKEN_MS);
+    const renew = (): void => {
+      this.#renewToken();
+      setTimeout(renew, this.#tokenMs);
+    };
+    renew();
   }
 
   get isOpen(): boolean {
@@ -97,7 +102,9 @@ export class Connection {
     this.#isAskingForToken = true;
     const settle = (result: unknown): void => {
       this.#isAskingForToken = false;
-      if (isRecord(result)) this.#token = String(result.token);
+      if (!isRecord(result)) return;
+      this.#token = String(result.token);
+      this.#tokenMs = Math.min(TOKEN_MS, Number(result.maxCommandAge) / 4);
     };
     this.#send('token/get', {}, { settle });
   }
