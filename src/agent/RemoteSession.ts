@@ -1,4 +1,5 @@
 import type { Logger } from '../logging/logger.js';
+import { cancel } from '../protocol/cancel.js';
 import { ErrorCode, invalidParams, RpcError, toRpcError } from '../protocol/errors.js';
 import { type Method, PARAMS_SCHEMAS, type RequestId } from '../protocol/params.js';
 import type { Notifications } from '../protocol/results.js';
@@ -77,11 +78,13 @@ export class RemoteSession {
       const timeLeftMs = admit();
       // The client has restarted, and would take the reply to its former self for that to this request.
       for (const [former, formerId] of this.#inFlight)
-        if (formerId === id && id !== undefined && former !== cancellation && this.#inFlight.delete(former)) former.abort();
+        if (formerId === id && id !== undefined && former !== cancellation && this.#inFlight.delete(former))
+          former.abort();
       return timeLeftMs;
     };
     this.#inFlight.set(cancellation, id);
-    const handle = (terms?: Terms, timeLeftMs?: number): Promise<unknown> => this.#handle(request, cancellation.signal, terms, timeLeftMs);
+    const handle = (terms?: Terms, timeLeftMs?: number): Promise<unknown> =>
+      this.#handle(request, cancellation.signal, terms, timeLeftMs);
     void (isWriting(request.method) ? this.#writes.run(request, admitAlone, handle) : handle())
       .then(
         (result): void => answer((to): string => resultLine(to, result)),
@@ -136,7 +139,7 @@ export class RemoteSession {
     const { plugin: named, ...params } = written;
     if (method === '$/cancelRequest') {
       for (const [cancellation, other] of this.#inFlight)
-        if (other !== undefined && other === params.id) cancellation.abort();
+        if (other !== undefined && other === params.id) cancel(cancellation);
       return null;
     }
     if (method === 'token/get') return { token: issueToken(), maxCommandAge: this.#rules.maxCommandAge };

@@ -108,7 +108,8 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
    * that. A stop that finds no process, or loses it, waits for the next.
    */
   async relay(method: string, params: unknown, options: RequestOptions, timeLeftMs = Infinity): Promise<unknown> {
-    const heldMs = (this.#settings?.delayNewPubs ?? 0) + Math.max(0, this.#startedAt + DISCOVERY_MS - performance.now());
+    const heldMs =
+      (this.#settings?.delayNewPubs ?? 0) + Math.max(0, this.#startedAt + DISCOVERY_MS - performance.now());
     const maxAge = Math.min(options.terms?.maxAge ?? Infinity, timeLeftMs + heldMs);
     const send = (terms: Terms): Promise<unknown> =>
       this.running().relay(method, params, { ...options, terms: { ...options.terms, ...terms } });

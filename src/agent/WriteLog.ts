@@ -68,7 +68,13 @@ export class WriteLog {
       return;
     }
     const now = performance.now();
-    const drive = this.#drivesByTarget.get(target) ?? { commands: 0, startedAt: now, dueAt: now, topics, timer: undefined };
+    const drive = this.#drivesByTarget.get(target) ?? {
+      commands: 0,
+      startedAt: now,
+      dueAt: now,
+      topics,
+      timer: undefined,
+    };
     drive.dueAt = now + deadman;
     this.#drivesByTarget.set(target, drive);
     if (drive.commands++ === 0) this.#write(method, params, `drive started: ${textOf(result)}`);
@@ -93,7 +99,10 @@ export class WriteLog {
 
   close(): void {
     for (const [target, { dueAt }] of this.#drivesByTarget)
-      this.#endDrive(target, `its client has gone, and its deadman runs out in ${Math.round(dueAt - performance.now())} ms`);
+      this.#endDrive(
+        target,
+        `its client has gone, and its deadman runs out in ${Math.round(dueAt - performance.now())} ms`,
+      );
   }
 
   #write(method: string, params: unknown, outcome: string): void {

@@ -77,7 +77,10 @@ export class Call {
       this.#after(timeLeftMs(request), (): void =>
         this.fail(clients.has(name) ? this.#timeout(timeoutMs) : noServer(name)),
       );
-    const work = clients.use(name, (client): Promise<CallOutcome> => this.#run(client));
+    const work = clients.use(name, (client): Promise<CallOutcome> => {
+      clients.checkType(name);
+      return this.#run(client);
+    });
     this.outcome = new Promise((resolve, reject): void => {
       work.then(resolve, reject);
       this.#failure.signal.addEventListener('abort', (): void => reject(toRpcError(this.#failure.signal.reason)));

@@ -11,10 +11,15 @@ export interface UnwantedGoal {
   readonly id: Buffer;
   /** A goal that has only been `sent` may yet be accepted. */
   readonly state: 'unsent' | 'sent' | 'accepted' | 'ended';
+  /** The servers that it was sent to, if that is known. */
+  readonly serverIds?: string[];
 }
 
 /** `unconfirmed` means that the plugin has had to give up. */
 export type CancelOutcome = 'accepted' | 'refused' | 'ended' | 'unconfirmed';
+
+/** `stranger` is a denial that may be a stand-in's, while the goal's own server is only frozen or cut off. */
+type Answer = CancelOutcome | 'unknown' | 'stranger' | 'silent' | 'away';
 
 /** From action_msgs/CancelGoal. */
 const UNKNOWN_GOAL = 2;
@@ -22,7 +27,7 @@ const GOAL_HAS_ENDED = 3;
 
 const ANSWER_MS = 5000;
 const PAUSE_MS = 100;
-/** How often a server may say that it does not know a goal which it has not answered: for about a minute. */
+/** How often a server may deny knowing a goal that it has not answered, for about a minute, or that went to another. */
 const MAX_UNKNOWN = 600;
 const NO_SERVER_MS = 60_000;
 
@@ -66,13 +71,14 @@ export class Cancellations {
     for (let unknowns = 0; !outcome && isWanted();) {
       const [mayYetAccept, version] = [goal.state === 'sent', this.#ros.graph.version()];
       const answer = await this.#clients
-        .use(goal.action, (client): Promise<CancelOutcome | 'unknown' | 'silent'> => this.#ask(client, goal))
-        .catch((): 'away' => 'away');
-      if (answer === 'unknown' && !(mayYetAccept && ++unknowns < MAX_UNKNOWN)) outcome = 'ended';
-      else if (answer !== 'unknown' && answer !== 'silent' && answer !== 'away') outcome = answer;
+        .use(goal.action, (client): Promise<Answer> => this.#ask(client, goal))
+        .catch((): Answer => 'away');
+      const isDenied = answer === 'unknown' || answer === 'stranger';
+      if (isDenied && (++unknowns >= MAX_UNKNOWN || (answer === 'unknown' && !mayYetAccept))) outcome = 'ended';
+      else if (!isDenied && answer !== 'silent' && answer !== 'away') outcome = answer;
       else {
         // Looking for a server costs a pass over the graph, so it waits for a change of that.
-        const until = performance.now() + (answer === 'away' ? NO_SERVER_MS : 0);
+        const until = performance.now() + (answer === 'away' || answer === 'stranger' ? NO_SERVER_MS : 0);
         do await sleep(PAUSE_MS);
         while (isWanted() && performance.now() < until && this.#ros.graph.version() === version);
       }
@@ -81,7 +87,7 @@ export class Cancellations {
     return outcome ?? (goal.state === 'ended' ? 'ended' : 'unconfirmed');
   }
 
-  async #ask(client: Client, { id }: UnwantedGoal): Promise<CancelOutcome | 'unknown' | 'silent'> {
+  async #ask(client: Client, { id, serverIds }: UnwantedGoal): Promise<Answer> {
     if (!(client instanceof ActionClient)) return 'ended';
     const { converter } = this.#ros;
     const { request, response } = client.messages.cancel;
@@ -92,7 +98,8 @@ export class Cancellations {
       .catch((): undefined => undefined);
     if (!answer) return 'silent';
     const { return_code: code, goals_canceling: cancelling } = converter.toValues(response, answer);
-    if (code === UNKNOWN_GOAL) return 'unknown';
+    if (code === UNKNOWN_GOAL)
+      return client.serverIds().every((each): boolean => serverIds?.includes(each) ?? true) ? 'unknown' : 'stranger';
     if (code === GOAL_HAS_ENDED) return 'ended';
     // rclpy can refuse with the code for success, so only the list tells.
     return asList(cancelling).length > 0 ? 'accepted' : 'refused';

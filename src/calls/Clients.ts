@@ -5,6 +5,7 @@ import { shortTypeName } from '../protocol/rosNames.js';
 import { suggest } from '../protocol/suggest.js';
 import { ActionClient } from '../ros/ActionClient.js';
 import type { Server } from '../ros/ddsNames.js';
+import { hashMismatch } from '../ros/endpoints.js';
 import { checkServerVendor } from '../ros/otherVendors.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { ServiceClient } from '../ros/ServiceClient.js';
@@ -17,6 +18,8 @@ interface Entry {
   client: Client | undefined;
   /** The version of the graph in which its servers were last seen to be on our DDS. */
   checkedIn: number;
+  /** Why a server in that version would misread a request, if one would. */
+  mismatch?: RpcError | undefined;
   users: number;
   /** The users that have been given the client. */
   running: number;
@@ -61,7 +64,7 @@ export class Clients {
       if (entry.ready || !client?.isAvailable())
         client = await (entry.ready ??= this.#connect(name, entry).finally((): void => void (entry.ready = undefined)));
       const version = this.#ros.graph.version();
-      if (entry.checkedIn !== version) checkServerVendor(this.#ros, { name, isAction: client instanceof ActionClient });
+      if (entry.checkedIn !== version) entry.mismatch = this.#checkServers(client);
       entry.checkedIn = version;
       entry.running++;
       return await work(client).finally((): void => void (entry.running -= 1));
@@ -73,6 +76,12 @@ export class Clients {
     }
   }
 
+  /** Throws if a server has another definition of the request. Not for a cancel, which every server understands. */
+  checkType(name: string): void {
+    const mismatch = this.#entriesByName.get(name)?.mismatch;
+    if (mismatch) throw mismatch;
+  }
+
   /** Closes a client as soon as nobody uses it, so that DDS stops trying to deliver a request that has been given up. */
   taint(name: string): void {
     const entry = this.#entriesByName.get(name);
@@ -82,6 +91,16 @@ export class Clients {
   close(): void {
     this.#isClosed = true;
     for (const [name, entry] of this.#entriesByName) this.#remove(name, entry);
+  }
+
+  #checkServers(client: Client): RpcError | undefined {
+    const server = { name: client.name, isAction: client instanceof ActionClient };
+    checkServerVendor(this.#ros, server);
+    const request = client instanceof ActionClient ? client.messages.goal.request : client.type.request;
+    return this.#ros.graph
+      .serverEndpoints(server)
+      .map((endpoint): RpcError | undefined => hashMismatch(endpoint, request, this.#ros.types))
+      .find(Boolean);
   }
 
   #entry(name: string): Entry {

@@ -32,10 +32,10 @@ export class Goal implements UnwantedGoal {
   cancelOutcome: CancelOutcome | undefined;
   // The global is loaded when it is first used. Importing node:crypto would cost every plugin a megabyte.
   readonly id = crypto.getRandomValues(Buffer.alloc(GOAL_ID_BYTES));
+  readonly serverIds: string[];
   readonly #client: ActionClient;
   readonly #converter: Converter;
   readonly #request: Buffer;
-  readonly #serverIds: string[];
   readonly #ended = new AbortController();
   readonly #keeper: GoalKeeper;
   readonly #origin: Origin;
@@ -56,7 +56,7 @@ export class Goal implements UnwantedGoal {
     // By itself first, so that an error's path starts at the payload.
     converter.toCdr(client.type.goal, goal);
     this.#request = converter.toCdr(client.messages.goal.request, { goal_id: this.#uuid(), goal });
-    this.#serverIds = client.serverIds();
+    this.serverIds = client.serverIds();
   }
 
   get action(): string {
@@ -64,7 +64,7 @@ export class Goal implements UnwantedGoal {
   }
 
   isServerGone(): boolean {
-    return !this.#client.serverIds().some((id): boolean => this.#serverIds.includes(id));
+    return !this.#client.serverIds().some((id): boolean => this.serverIds.includes(id));
   }
 
   /** `checkMaySend` is called at the last moment, and throws to keep the goal unsent. */
@@ -129,6 +129,9 @@ export class Goal implements UnwantedGoal {
   async #leave(): Promise<void> {
     if (this.state === 'unsent') return;
     if (!this.cancelOutcome) await this.cancel();
+    // Every server of the name was sent the goal, and only one's answers have been followed.
+    if (this.serverIds.length > 1 && !this.cancelOutcome)
+      this.cancelOutcome = await this.#keeper.cancel({ action: this.action, id: this.id, state: 'sent' }, this.#origin);
     if (this.cancelOutcome !== 'unconfirmed') this.#keeper.setOwed(this, false);
   }
 

@@ -1,6 +1,6 @@
 import { stringifyExactJson } from '../protocol/exactJson.js';
 import { leafRows } from './leafRows.js';
-import { printable, report } from './print.js';
+import { printAside, report } from './print.js';
 import { stopSignal } from './untilStopped.js';
 import { forPeople, parsePayload, settingsOf, uriOf, withPlugin } from './withPlugin.js';
 
@@ -18,8 +18,7 @@ The exit code is 1 if the goal does not succeed.`,
     const [name = '', text] = flags.words;
     const [payload, timeout] = [parsePayload(text), flags.duration('timeout')];
     return withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
-      const onFeedback = (feedback: unknown): void =>
-        console.error(printable(`feedback: ${stringifyExactJson(feedback)}`));
+      const onFeedback = (feedback: unknown): void => printAside(`feedback: ${stringifyExactJson(feedback)}`);
       const result = await plugin.request(
         'call',
         { uri: uriOf(plugin, name), payload, timeout },

@@ -47,13 +47,12 @@ async function serve(flags: Flags, outputDescriptor: number): Promise<void> {
   const [file, name] = [flags.text('settings'), flags.text('name')];
   if (file === undefined && name !== undefined) throw new UsageError('--name needs --settings.');
   // Loaded only if it is needed, since it brings a YAML parser.
-  const given =
+  const overrides =
     flags.rosArguments.length > 0
       ? (await import('./rosArguments.js')).settingsFromRosArguments(flags.rosArguments)
       : undefined;
   const log = createLogger();
-  for (const warning of given?.warnings ?? []) log.warn(warning);
-  const plugin = new Plugin(standardInput, new Output(outputDescriptor), log, given?.settings ?? {});
+  const plugin = new Plugin(standardInput, new Output(outputDescriptor), log, overrides);
   try {
     if (file !== undefined) plugin.start((warnings): PluginSettings => loadPluginSettings(file, name, warnings));
     else if (!findRos(process.env)) throw new Error(NO_ROS);

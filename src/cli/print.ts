@@ -1,9 +1,19 @@
+import { Output } from '../logging/Output.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
+import { MIB } from '../protocol/limits.js';
 import type { Flags } from './flags.js';
 
 /** Text from a robot must not be able to drive the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+let standardError: Output | undefined;
+
+/** For standard error while the robot may be moving: a stalled terminal must not keep Ctrl-C from being heard. */
+export function printAside(text: string): void {
+  standardError ??= new Output(2);
+  if (standardError.waitingBytes < MIB) standardError.write(Buffer.from(`${printable(text)}\n`), (): void => undefined);
 }
 
 export function printJson(value: unknown): void {

@@ -1,13 +1,15 @@
+import { OwedDuties } from '../agent/OwedDuties.js';
 import { PluginClient } from '../client/PluginClient.js';
 import { PROGRAM } from '../environment/locations.js';
 import { parseLogLine } from '../logging/relayLogLine.js';
 import { messageOf } from '../protocol/errors.js';
 import { parseRequestJson, RepeatedKeyError } from '../protocol/exactJson.js';
+import type { Duties } from '../protocol/params.js';
 import { describeValue, isRecord } from '../protocol/values.js';
 import { loadPluginSettings } from '../settings/agentSettings.js';
 import { type PluginSettings, readPluginSettings } from '../settings/pluginSettings.js';
 import { type Command, type Flags, UsageError } from './flags.js';
-import { printable } from './print.js';
+import { printAside } from './print.js';
 
 const FATAL = 60;
 
@@ -59,18 +61,31 @@ export function asVisitor(settings: PluginSettings): PluginSettings {
 function showLogLine(line: string): void {
   const { level, text } = parseLogLine(line);
   // A fatal error also comes as the reply.
-  if (level < FATAL) console.error(printable(text));
+  if (level < FATAL) printAside(text);
+}
+
+async function fulfil(duties: Duties, spawn: () => Promise<PluginClient>): Promise<void> {
+  printAside('The plugin was killed, so another is started to send its stops and cancel its goals.');
+  const successor = await spawn();
+  await Promise.all([successor.request('duties/fulfil', duties), successor.close()]);
 }
 
 export async function withPlugin<Result>(
   settings: PluginSettings,
   work: (plugin: PluginClient) => Promise<Result>,
 ): Promise<Result> {
-  const plugin = await PluginClient.spawn(asVisitor(settings), { onLog: showLogLine });
+  const duties = new OwedDuties();
+  const spawn = (): Promise<PluginClient> =>
+    PluginClient.spawn(asVisitor(settings), { onLog: showLogLine, onDuty: duties.follow });
+  const plugin = await spawn();
   try {
     return await work(plugin);
   } finally {
     await plugin.close();
+    if (plugin.wasKilled && duties.inherit())
+      await fulfil(duties.inherited(), spawn).catch((error: unknown): void =>
+        printAside(`The robot may still be moving. ${messageOf(error)}`),
+      );
   }
 }
 

@@ -15,9 +15,12 @@ export class Freshness {
   constructor(client: MqttClient, maxAgeMs: number, isNeeded: () => boolean) {
     const unanswered: number[] = [];
     // One at a time, with a pause after the answer: a broker that was frozen has its backlog to pass on first.
-    const timer = setTimeout((): void => {
-      if (client.connected && unanswered.length === 0 && isNeeded()) client.sendPing();
-    }, Math.min(maxAgeMs / PINGS, LONGEST_PAUSE_MS));
+    const timer = setTimeout(
+      (): void => {
+        if (client.connected && unanswered.length === 0 && isNeeded()) client.sendPing();
+      },
+      Math.min(maxAgeMs / PINGS, LONGEST_PAUSE_MS),
+    );
     client
       .on('packetsend', ({ cmd }): void => {
         if (cmd === 'pingreq' || cmd === 'subscribe') unanswered.push(performance.now());

@@ -171,7 +171,9 @@ export class MqttLink extends EventEmitter<{
     const freshness = new Freshness(current, this.#maxCommandAge, (): boolean => this.#takesCommands);
     current.on('message', (topic, payload, { retain }): void => {
       const { ageMs } = freshness;
-      this.emit('message', topic.slice(this.#base.length + 1), payload, retain, (): number => this.#admit(retain, ageMs));
+      this.emit('message', topic.slice(this.#base.length + 1), payload, retain, (): number =>
+        this.#admit(retain, ageMs),
+      );
     });
     current.once('connect', ({ properties }): void => {
       if (current.stream instanceof Socket) current.stream.setNoDelay(true);

@@ -5,7 +5,7 @@ import { CdrWriter } from './CdrWriter.js';
 import { compileToJson, type ToJson } from './compileToJson.js';
 import { decodeMessage, type MessageValue } from './decodeMessage.js';
 import type { MessageType, Stamp } from './definitions.js';
-import { encodeMessage, hasHeader } from './encodeMessage.js';
+import { encodeMessage, withStamp } from './encodeMessage.js';
 import { resolveFieldPath, type FieldPath } from './fieldPaths.js';
 import { type Base64Encoder, JsonWriter } from './JsonWriter.js';
 
@@ -60,10 +60,10 @@ export class Converter {
     return encodeMessage(new CdrWriter(now), type, payload);
   }
 
-  /** A type's default message, in the given frame if it has a header, and where a stamp belongs in it, or 0. */
-  toStop(type: MessageType, frameId: string): { cdr: Buffer; stampAt: number } {
+  /** A message that is sent later, and where its header's stamp belongs in it, or 0. */
+  toStop(type: MessageType, payload: Record<string, unknown>): { cdr: Buffer; stampAt: number } {
     const writer = new CdrWriter(wallTime);
-    const cdr = encodeMessage(writer, type, hasHeader(type) ? { header: { stamp: 'now', frame_id: frameId } } : {});
+    const cdr = encodeMessage(writer, type, withStamp(type, payload));
     return { cdr, stampAt: writer.stampAt };
   }
 

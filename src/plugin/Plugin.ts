@@ -7,7 +7,7 @@ import { checkParams } from '../protocol/checkParams.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import { PARAMS_SCHEMAS } from '../protocol/params.js';
 import { type Notifications, PROTOCOL_VERSION, type Results } from '../protocol/results.js';
-import { suggest } from '../protocol/suggest.js';
+import { isNearMiss, suggest } from '../protocol/suggest.js';
 import { monotonicMs } from '../protocol/terms.js';
 import { isKeyOf, quote } from '../protocol/values.js';
 import type { Input } from '../rpc/Input.js';
@@ -24,6 +24,8 @@ import { ExitCode, onParentGone, onStopSignal, onSuspend } from './stopSignals.j
 /** Adds its warnings to the list, and throws if the settings are wrong. */
 export type LoadSettings = (warnings: string[]) => PluginSettings;
 
+export type Overrides = (settings: PluginSettings, warnings: string[]) => Partial<PluginSettings>;
+
 /** A plugin that cannot start waits this long for a request, so that it can answer with the reason. */
 const LAST_WORDS_MS = 1000;
 /** Held messages get this long after a signal: enough for a new publisher's readers to match. */
@@ -34,7 +36,7 @@ const UNREAD_OUTPUT_MS = { orderly: 5000, hurried: 200 };
 /** The life of the plugin process: initialising once, serving requests, and ending with the robot left safe. */
 export class Plugin {
   readonly #log: Logger;
-  readonly #overrides: Partial<PluginSettings>;
+  readonly #overrides: Overrides | undefined;
   readonly #outbox: Outbox;
   readonly #server: Server;
   readonly #stopped = new AbortController();
@@ -45,14 +47,19 @@ export class Plugin {
   #startFailure: RpcError | undefined;
   #exitCode: number = ExitCode.done;
   #isEnding = false;
+  #wasInitializeRefused = false;
 
   /** `overrides` come from the command line, and win over any settings. */
-  constructor(input: Input, output: Output, log: Logger, overrides: Partial<PluginSettings>) {
+  constructor(input: Input, output: Output, log: Logger, overrides?: Overrides) {
     this.#overrides = overrides;
     this.#log = log;
     this.#outbox = new Outbox(output, DEFAULT_SETTINGS.maxQueuedBytes);
     this.#server = new Server(input, this.#outbox, log, DEFAULT_SETTINGS.maxRequestBytes);
     this.#server.on('request', (request): void => this.#receive(request)).on('end', (): void => this.#end());
+    this.#server.on(
+      'refused',
+      (method): void => void (this.#wasInitializeRefused ||= isNearMiss(method, 'initialize')),
+    );
     output.onClosed = (): void => this.#stop(ExitCode.done);
     onStopSignal(log, (exitCode): void => this.#stop(exitCode));
     onSuspend((): void => this.#running?.bridge.publishers.tripDeadmen());
@@ -79,7 +86,8 @@ export class Plugin {
 
   #initialize(load: LoadSettings, reportsDuties = false): Results['initialize'] {
     const warnings: string[] = [];
-    const settings = { ...load(warnings), ...this.#overrides };
+    const loaded = load(warnings);
+    const settings = { ...loaded, ...this.#overrides?.(loaded, warnings) };
     setLogLevel(this.#log, settings.logLevel);
     this.#outbox.maxQueuedBytes = settings.maxQueuedBytes;
     this.#server.limitRequestBytes(settings.maxRequestBytes);
@@ -121,6 +129,12 @@ export class Plugin {
         this.#shutdownRequests.push(request);
         this.#end();
       } else {
+        // The defaults have no guards, and the request that was refused may have had some.
+        if (!this.#running && this.#wasInitializeRefused)
+          throw new RpcError(
+            ErrorCode.invalidRequest,
+            'The plugin has not started, because initialize was refused. Correct that request, and send it again.',
+          );
         if (!this.#running) this.start((): PluginSettings => ({ ...DEFAULT_SETTINGS, envVariables: {} }));
         this.#running?.router.route(method, request);
       }

@@ -16,6 +16,7 @@ const STOP_SIGNALS = [
   'SIGPWR',
   'SIGSTKFLT',
 ] as const;
+const SUSPEND_AFTER_MS = 250;
 const PARENT_CHECK_MS = { usual: 1000, hastened: 5 };
 
 /** Calls `stop` on a signal to stop, or on a fault of our own, so that the robot is left safe either way. */
@@ -36,6 +37,8 @@ export function onStopSignal(log: Logger, stop: (exitCode: number) => void): voi
 export function onSuspend(listener: () => void): void {
   process.on('SIGTSTP', (): void => {
     listener();
+    // DDS may send from a thread of its own. No further command can be written while this one is blocked.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, SUSPEND_AFTER_MS);
     process.kill(process.pid, 'SIGSTOP');
   });
 }

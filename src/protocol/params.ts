@@ -65,7 +65,7 @@ export const DUTIES = only(
   {
     stops: {
       type: 'array',
-      items: only({ topic: text, type: text, frameId: text, qos }, ['topic', 'type', 'frameId', 'qos']),
+      items: only({ topic: text, type: text, payload: { type: 'object' }, qos }, ['topic', 'type', 'payload', 'qos']),
     },
     goals: {
       type: 'array',

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from '../logging/logger.js';
 import type { Converter } from '../messages/Converter.js';
 import type { Duties } from '../protocol/params.js';
@@ -68,8 +69,8 @@ export class Deadman {
   }
 
   #owe(writer: Writer, duty: StopDuty): Omit<TimedStop, 'delaysMs'> {
-    if (this.#owed?.writer === writer && this.#owed.duty.frameId === duty.frameId) return this.#owed;
-    this.#owed = { writer, duty, ...this.#converter.toStop(writer.type, duty.frameId) };
+    if (this.#owed?.writer === writer && isDeepStrictEqual(this.#owed.duty.payload, duty.payload)) return this.#owed;
+    this.#owed = { writer, duty, ...this.#converter.toStop(writer.type, duty.payload) };
     this.#events.onDuty(duty);
     return this.#owed;
   }
@@ -88,9 +89,7 @@ export class Deadman {
     if (this.#dueAt === undefined || now < this.#dueAt) return;
     this.#dueAt = undefined;
     this.#events.onStopped();
-    this.#log.info(
-      `No command followed on ${this.#owed?.duty.topic ?? ''}, so its deadman published the default message.`,
-    );
+    this.#log.info(`No command followed on ${this.#owed?.duty.topic ?? ''}, so its deadman published the stop.`);
   }
 
   #reportFailure(): void {

@@ -2,21 +2,22 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../logging/logger.js';
 import type { MessageType } from '../messages/definitions.js';
-import { hasHeader, withStamp } from '../messages/encodeMessage.js';
-import { ErrorCode, RpcError } from '../protocol/errors.js';
+import { withStamp } from '../messages/encodeMessage.js';
+import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
 import { checkInTime, type Origin } from '../protocol/Origin.js';
 import type { Qos } from '../protocol/params.js';
 import type { Notifications, Results } from '../protocol/results.js';
-import { isRecord } from '../protocol/values.js';
 import { isForeign } from '../ros/endpoints.js';
 import type { Requester } from '../ros/Guard.js';
 import { qosAskedBy } from '../ros/qos.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { StopDuty } from './Deadman.js';
 import { DrivenTopics, noTime } from './DrivenTopics.js';
+import { followReaders } from './followReaders.js';
+import { stopFor } from './stopFor.js';
 import { type Outgoing, TopicPublisher } from './TopicPublisher.js';
-import { TYPE_PATH, writableType } from './writableType.js';
+import { misreading, TYPE_PATH, writableType } from './writableType.js';
 
 export interface Publication {
   topic: string;
@@ -45,7 +46,11 @@ interface Plan {
   overrides: Partial<Qos>;
   /** What its readers need. */
   asked: Partial<Qos>;
+  /** Why a command would be misread, if it would. */
+  refusal: RpcError | undefined;
   decidedAt: number;
+  graphVersion: number;
+  matchedReaders: number;
 }
 
 interface Entry {
@@ -54,7 +59,7 @@ interface Entry {
 }
 
 const DEFAULT_DEPTH = 10;
-/** A stream of commands reads the graph this often, not with each message. */
+/** A stream of commands reads a changing graph this often, not with each message. */
 const PLAN_MS = 500;
 const SWEEP_MS = 500;
 const CLOSE_POLL_MS = 5;
@@ -65,10 +70,6 @@ const UNNAMED_SENDER = 'the agent';
 
 function qosOf({ overrides, asked }: Plan): Qos {
   return { reliability: 'reliable', durability: 'volatile', depth: DEFAULT_DEPTH, ...asked, ...overrides };
-}
-
-function frameOf({ header }: Record<string, unknown>): string {
-  return isRecord(header) && typeof header.frame_id === 'string' ? header.frame_id : '';
 }
 
 /** The plugin's publishers: created on first use, within the limits, and closed when they have been idle. */
@@ -105,11 +106,19 @@ export class Publishers extends EventEmitter<Events> {
     const sender = origin?.sender ?? UNNAMED_SENDER;
     const rival = this.#entriesByTopic.get(topic)?.publisher.driver.rivalOf(sender, performance.now());
     // Anyone may send a stop, but not change the holder's writer with it.
-    const plan = this.#plan(topic, publication.type, rival === undefined || publication.takeOver ? publication.qos : undefined);
+    let plan = this.#plan(
+      topic,
+      publication.type,
+      rival === undefined || publication.takeOver ? publication.qos : undefined,
+    );
     const { type } = plan;
     const kind = publication.kind ?? (this.#driven.isStop(topic, type, payload) ? 'stop' : 'command');
     const isStop = kind !== 'command';
+    if (!isStop && plan.refusal) throw plan.refusal;
     if (!isStop) checkInTime(origin);
+    // A robot that restarts must be given the last word of a drive, and not the commands before that.
+    if (deadmanMs !== undefined && qosOf(plan).durability === 'transient_local')
+      plan = { ...plan, asked: { ...plan.asked, depth: 1 } };
     const cdr = this.#ros.converter.toCdr(
       type,
       withStamp(type, payload),
@@ -127,7 +136,7 @@ export class Publishers extends EventEmitter<Events> {
     const replaced = isExpired ? undefined : driver.admit(claim, now);
     if (replaced !== undefined) this.emit('replaced', topic, replaced, sender);
     const { publisher } = this.#open(topic, plan);
-    const stop = { topic, type: type.name, frameId: frameOf(payload), qos: plan.overrides };
+    const stop = { topic, type: type.name, payload: stopFor(type, payload, isStop), qos: plan.overrides };
     this.#heldBytes += cdr.length;
     return new Promise((resolve, reject): void => {
       const settle: Outgoing['settle'] = (outcome): void => {
@@ -144,9 +153,15 @@ export class Publishers extends EventEmitter<Events> {
   }
 
   /** Sends the stop that an earlier plugin process owed. */
-  async sendOwedStop({ topic, type, frameId, qos }: StopDuty): Promise<void> {
-    const payload = hasHeader(this.#ros.types.message(type)) ? { header: { frame_id: frameId } } : {};
-    await this.publish({ topic, type, payload, qos, kind: 'repeated stop', requester: 'agent' });
+  async sendOwedStop(stop: StopDuty): Promise<void> {
+    const send = (): Promise<Results['publish']> =>
+      this.publish({ ...stop, kind: 'repeated stop', requester: 'agent' });
+    const { subscribers } = await send();
+    if (subscribers === 0)
+      this.#log.error(`The stop has reached no reader of ${stop.topic} yet, so the robot may still be moving.`);
+    const publisher = this.#entriesByTopic.get(stop.topic)?.publisher;
+    if (publisher)
+      followReaders(publisher, subscribers, send).catch((error: unknown): void => this.#log.error(messageOf(error)));
   }
 
   tripDeadmen(): void {
@@ -189,16 +204,24 @@ export class Publishers extends EventEmitter<Events> {
     const last = entry?.plan;
     const overrides = qos ?? last?.overrides ?? {};
     const now = performance.now();
-    if (last && (asked ?? last.type) === last.type) {
-      if (now - last.decidedAt < PLAN_MS) return qos ? { ...last, overrides } : last;
-      if (!qos && entry.publisher.writer?.servesAlone()) return { ...last, decidedAt: now };
-    }
+    const [graphVersion, matchedReaders] = [graph.version(), entry?.publisher.writer?.matchedReaders() ?? 0];
+    if (last && (asked ?? last.type) === last.type && last.matchedReaders === matchedReaders)
+      if (last.graphVersion === graphVersion || now - last.decidedAt < PLAN_MS)
+        return qos ? { ...last, overrides } : last;
     const readers = graph.readers(topic).filter(isForeign);
     const others = [...readers, ...graph.publishers(topic).filter(isForeign)];
     const isLastFit = others.length === 0 || others.some((other): boolean => other.type === last?.type.name);
     const type = writableType(topic, asked ?? (isLastFit ? last?.type : undefined), others, types);
     // A writer goes on offering what it did: that suits every reader, and replacing it would lose its latched value.
-    return { type, overrides, asked: qosAskedBy(readers, last?.type === type ? last.asked : {}), decidedAt: now };
+    return {
+      type,
+      overrides,
+      asked: qosAskedBy(readers, last?.type === type ? last.asked : {}),
+      refusal: misreading(type, readers, others, types),
+      decidedAt: now,
+      graphVersion,
+      matchedReaders,
+    };
   }
 
   #checkRoom(topic: string, bytes: number, isStop: boolean): void {

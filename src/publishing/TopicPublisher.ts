@@ -45,6 +45,8 @@ function lapseOf({ kind, origin, dueAt = Infinity }: Outgoing, now: number): Res
 /** Writes one topic's messages in order, holding them while its writer is not ready. */
 export class TopicPublisher {
   published = 0;
+  /** The messages that it has been given, whatever became of them. */
+  sent = 0;
   lastActive = performance.now();
   readonly deadman: Deadman;
   readonly driver: Driver;
@@ -86,6 +88,7 @@ export class TopicPublisher {
 
   send(message: Outgoing): void {
     this.#newestAt = message.kind === 'command' ? message.heldSince : Infinity;
+    this.sent++;
     this.#held.push(message);
     if (!this.#retry) this.#pump();
   }

@@ -21,14 +21,25 @@ export function writableType(
   if (!type)
     throw invalidParams(TYPE_PATH, `is needed, because no node publishes or reads ${topic}, so its type is not known.`);
   if (shown === undefined) return type;
-  const alike = others.filter((endpoint): boolean => endpoint.type === type.name);
-  if (alike.length === 0)
+  if (!others.some((endpoint): boolean => endpoint.type === type.name))
     throw invalidParams(
       TYPE_PATH,
       `is ${shortTypeName(type.name)}, but ${topic} is ${describeEndpoints(others)}. Use that type.`,
     );
-  const mismatches = alike.map((endpoint): RpcError | undefined => hashMismatch(endpoint, type, types));
-  // One stale tool must not block commands to a robot that does agree.
-  if (mismatches[0] && mismatches.every(Boolean)) throw mismatches[0];
   return type;
+}
+
+/** Any reader may be the robot, so one with another definition of the type is enough. With no reader, the publishers tell. */
+export function misreading(
+  type: MessageType,
+  readers: Endpoint[],
+  others: Endpoint[],
+  types: TypeCatalog,
+): RpcError | undefined {
+  const mismatchesOf = (endpoints: Endpoint[]): (RpcError | undefined)[] =>
+    endpoints
+      .filter((endpoint): boolean => endpoint.type === type.name)
+      .map((endpoint): RpcError | undefined => hashMismatch(endpoint, type, types));
+  const all = mismatchesOf(others);
+  return all.every(Boolean) ? all[0] : mismatchesOf(readers).find(Boolean);
 }

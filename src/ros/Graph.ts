@@ -94,10 +94,6 @@ export class Graph {
     return this.#addon.countPublishers(this.#node, topic);
   }
 
-  countReaders(topic: string): number {
-    return this.#addon.countSubscribers(this.#node, topic);
-  }
-
   publishers(topic: string): Endpoint[] {
     const mayBeOwn = this.ownWriterTypes.has(topic);
     return this.#addon

@@ -59,12 +59,6 @@ export class Writer {
     return this.#parts.native.matchedReaders(this.#id);
   }
 
-  /** Whether it is the topic's only publisher, and suits every reader. Much cheaper than listing them. */
-  servesAlone(): boolean {
-    const { graph } = this.#parts;
-    return graph.countPublishers(this.topic) === 1 && graph.countReaders(this.topic) === this.matchedReaders();
-  }
-
   /** Whether every reliable reader has confirmed every message. */
   isAcknowledged(): boolean {
     return this.#parts.native.isAcknowledged(this.#id);

@@ -78,7 +78,6 @@ export interface Addon {
   getPublishersInfoByTopic(node: Handle, topic: string, noMangle: boolean): NativeEndpoint[];
   getSubscriptionsInfoByTopic(node: Handle, topic: string, noMangle: boolean): NativeEndpoint[];
   countPublishers(node: Handle, topic: string): number;
-  countSubscribers(node: Handle, topic: string): number;
   getServiceNamesAndTypesByNode(node: Handle, name: string, namespace: string): NameAndTypes[];
   actionGetServerNamesAndTypesByNode(node: Handle, name: string, namespace: string): NameAndTypes[];
 

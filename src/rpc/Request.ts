@@ -1,4 +1,5 @@
 import type { RawJson } from '../protocol/exactJson.js';
+import { cancel } from '../protocol/cancel.js';
 import { cancelled, ErrorCode, type RpcError, toRpcError } from '../protocol/errors.js';
 import type { Origin } from '../protocol/Origin.js';
 import type { RequestId } from '../protocol/params.js';
@@ -60,7 +61,7 @@ export class Request implements Origin {
   }
 
   cancel(): void {
-    (this.#cancellation ??= new AbortController()).abort();
+    cancel((this.#cancellation ??= new AbortController()));
   }
 
   whyNot(graceMs = 0): RpcError | undefined {

@@ -14,10 +14,13 @@ import { Request } from './Request.js';
 
 /** Replies are never dropped, so once this many wait unread, the only way to stay bounded is to stop reading. */
 const MAX_UNREAD_REPLY_BYTES = 32 * MIB;
+/** Finds the method in a line that is not JSON. */
+const METHOD = /\bmethod["']?\s*:\s*["']([\w/$]+)/;
+const METHOD_WITHIN_BYTES = MIB;
 const CANCEL = '$/cancelRequest';
 
 /** The JSON-RPC side of the plugin: turns lines into requests, answers bad lines, and knows what is unanswered. */
-export class Server extends EventEmitter<{ request: [Request]; settled: []; end: [] }> {
+export class Server extends EventEmitter<{ request: [Request]; refused: [method: string]; settled: []; end: [] }> {
   failedNotifications = 0;
   readonly #open: Input;
   readonly #outbox: Outbox;
@@ -41,7 +44,7 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
       onLine: (line): void => this.#receive(line),
       onTooLong: (head): void => {
         const message = `The line is longer than ${this.#lines.maxBytes} bytes. Send less, or raise maxRequestBytes.`;
-        this.#refuse({ id: leadingId(head.toString()), error: new RpcError(ErrorCode.limitExceeded, message) });
+        this.#refuse({ id: leadingId(head.toString()), error: new RpcError(ErrorCode.limitExceeded, message) }, head);
       },
     });
   }
@@ -83,8 +86,12 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
     else this.#input?.resume();
   }
 
-  #refuse({ id, error }: RefusedLine): void {
-    this.#batch.push((): void => this.#outbox.sendReply(errorLine(id, error)));
+  #refuse({ id, error }: RefusedLine, line: Buffer): void {
+    const method = METHOD.exec(line.toString('latin1', 0, METHOD_WITHIN_BYTES))?.[1] ?? '';
+    this.#batch.push((): void => {
+      this.emit('refused', method);
+      this.#outbox.sendReply(errorLine(id, error));
+    });
   }
 
   #startBatch(): void {
@@ -97,7 +104,7 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
     const parsed = parseRequest(line);
     if (!parsed) return;
     if ('error' in parsed) {
-      this.#refuse(parsed);
+      this.#refuse(parsed, line);
       return;
     }
     this.#log.trace('Received %s', parsed.method);
@@ -110,6 +117,7 @@ export class Server extends EventEmitter<{ request: [Request]; settled: []; end:
         if (request.method === CANCEL) request.reply(null);
         else this.emit('request', request);
       } catch (error) {
+        this.emit('refused', request.method);
         request.fail(error);
       }
     });

@@ -3,7 +3,7 @@ import { invalidParams } from '../protocol/errors.js';
 import { SchemaCheck } from '../protocol/SchemaCheck.js';
 import { suggest } from '../protocol/suggest.js';
 import { isDecimal, isList, isRecord, quote } from '../protocol/values.js';
-import { refuseStrayGuard } from './guardKeys.js';
+import { refuseGuardsInside, refuseStrayGuard } from './guardKeys.js';
 
 interface Tidying {
   warnings: string[];
@@ -40,13 +40,15 @@ function tidy(value: unknown, schema: unknown, path: string, tidying: Tidying): 
     const memberPath = path === '' ? key : `${path}.${key}`;
     if (seen.has(key)) throw invalidParams(memberPath, 'is given twice, in different letter cases. Keep one.');
     seen.add(key);
-    if (tidying.guards && isRecord(properties) && !Object.hasOwn(known, key))
+    if (tidying.guards && isRecord(properties) && !Object.hasOwn(known, key)) {
+      refuseGuardsInside(member, memberPath);
       refuseStrayGuard(
         key,
         memberPath,
         Object.keys(known),
         additionalProperties === false ? tidying.guards : undefined,
       );
+    }
     const memberSchema = Object.hasOwn(known, key) ? known[key] : additionalProperties;
     if (memberSchema !== undefined && memberSchema !== false)
       return [[key, tidy(member, memberSchema, memberPath, tidying)]];

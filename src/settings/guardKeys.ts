@@ -1,7 +1,10 @@
 import { invalidParams } from '../protocol/errors.js';
 import { isNearMiss } from '../protocol/suggest.js';
+import { isRecord } from '../protocol/values.js';
 
 export const PATTERN_KEYS = ['blacklistServices', 'blacklistTopics', 'allowPublish', 'allowCall'] as const;
+
+export const GUARD_VARIABLES = ['ROS_LOCALHOST_ONLY', 'ROS_AUTOMATIC_DISCOVERY_RANGE'];
 
 const PLUGIN_PLACE = 'in the "settings" of the plugin component';
 const PLACES_BY_GUARD = new Map([
@@ -9,17 +12,17 @@ const PLACES_BY_GUARD = new Map([
   ['allowRemoteControl', 'in the "settings" of the mqtt component'],
   ['requireToken', 'in the "settings" of the mqtt or viewer component'],
   ['readOnly', 'in the "settings" of the viewer component. For a plugin, set allowPublish and allowCall to []'],
-  ['ROS_LOCALHOST_ONLY', 'in envVariables'],
-  ['ROS_AUTOMATIC_DISCOVERY_RANGE', 'in envVariables'],
+  ...GUARD_VARIABLES.map((key): [string, string] => [key, `in envVariables, ${PLUGIN_PLACE}`]),
 ]);
-const SOUNDS_LIKE_GUARD = /^(allow|deny|forbid)|(black|white|block|allow|deny)[_-]?list/i;
+const SOUNDS_LIKE_GUARD =
+  /^(allow|deny|forbid|block)|(allow(ed)?|deny|denied)$|(black|white|block|allow|deny)[_-]?list/i;
 
 /**
  * Throws if an unknown key was probably meant to forbid something, since ignoring it would leave that allowed.
  * `ownGuards` are further keys that matter so here. Without them the object is shared with others, whose keys may sound alike.
  */
 export function refuseStrayGuard(key: string, path: string, known: string[], ownGuards: string[] | undefined): void {
-  const guards = ownGuards ? [...ownGuards, ...PLACES_BY_GUARD.keys()] : PATTERN_KEYS;
+  const guards = ownGuards ? [...ownGuards, ...PLACES_BY_GUARD.keys()] : [...PATTERN_KEYS, ...GUARD_VARIABLES];
   const meant = guards.find((guard): boolean => isNearMiss(key, guard));
   if (meant === undefined && !(ownGuards && SOUNDS_LIKE_GUARD.test(key))) return;
   const place = meant === undefined || known.includes(meant) ? undefined : PLACES_BY_GUARD.get(meant);
@@ -28,6 +31,11 @@ export function refuseStrayGuard(key: string, path: string, known: string[], own
     ? `"${meant ?? ''}" belongs ${place}.`
     : `Write ${choices.length > 1 ? 'one of ' : ''}"${choices.join('", "')}", or remove it.`;
   throw invalidParams(path, `is not known here, and looks like a guard, so it is not ignored. ${remedy}`);
+}
+
+/** The same for the keys of an object that is ignored, or that is read by something else. */
+export function refuseGuardsInside(value: unknown, path: string): void {
+  for (const key of Object.keys(isRecord(value) ? value : {})) refuseStrayGuard(key, `${path}.${key}`, [], undefined);
 }
 
 /** The same for each key of an object that nothing else checks. */

@@ -4,7 +4,8 @@ import { LIMITS, MIB } from '../protocol/limits.js';
 import { absoluteName, checkRosName } from '../protocol/rosNames.js';
 import { describeValue, isList, isRecord, quote } from '../protocol/values.js';
 import { checkPatterns } from './checkPatterns.js';
-import { LenientCheck } from './LenientCheck.js';
+import { GUARD_VARIABLES, refuseGuardsInside, refuseStrayGuard } from './guardKeys.js';
+import { knownKey, LenientCheck } from './LenientCheck.js';
 import { type MetricsSettings, readMetricsSettings } from './metricsSettings.js';
 
 const patterns = { type: 'array', items: { type: 'string' }, description: 'a list of regular expressions' } as const;
@@ -92,13 +93,17 @@ function environmentOf({ envVariables = {} }: WrittenSettings): Record<string, s
   const pairs = isList(envVariables)
     ? envVariables.map((pair): string[] => pair.split(/=(.*)/s))
     : Object.entries(envVariables).map(([name, value]): string[] => [name, String(value)]);
-  return Object.fromEntries(
-    pairs.map(([name = '', value = '']): [string, string] => {
-      if (!/^[A-Za-z_]\w*$/.test(name) || value.includes('\0'))
-        throw invalidParams('envVariables', `${quote(name)} is not a valid environment variable.`);
-      return [name, value];
-    }),
-  );
+  const environment = new Map<string, string>();
+  for (const [written = '', value = ''] of pairs) {
+    if (!/^[A-Za-z_]\w*$/.test(written) || value.includes('\0'))
+      throw invalidParams('envVariables', `${quote(written)} is not a valid environment variable.`);
+    const name = knownKey(written, GUARD_VARIABLES);
+    if (!GUARD_VARIABLES.includes(name)) refuseStrayGuard(name, `envVariables.${name}`, GUARD_VARIABLES, undefined);
+    else if ((environment.get(name) ?? value) !== value)
+      throw invalidParams(`envVariables.${name}`, 'is given twice. Keep one.');
+    environment.set(name, value);
+  }
+  return Object.fromEntries(environment);
 }
 
 /** The node's namespace, from the setting or else the environment variable. The root is `/`. */
@@ -111,6 +116,7 @@ export function namespaceOf(settings: PluginSettings, environment: NodeJS.Proces
 export function readPluginSettings(written: unknown, warnings: string[]): PluginSettings {
   if (!isRecord(written)) throw invalidParams('settings', `must be an object, not ${describeValue(written)}.`);
   const checked = check.check(written, warnings);
+  for (const key of ['metrics', 'ros2_adapter_configuration'] as const) refuseGuardsInside(checked[key], key);
   checkPatterns(checked, checked.name ?? DEFAULT_SETTINGS.name, warnings);
   const settings = {
     ...DEFAULT_SETTINGS,

@@ -151,6 +151,8 @@ test('a cancel or a timeout cancels that goal and no other', async ({ world }) =
   expect((await cancelled).result.status).toBe('canceled');
   expect((await agent.call('/fib', { order: 9003 }, { timeout: 100 })).error.code).toBe(-32012);
   const hasty = agent.call('/fib', { order: 9004 });
+  // A cancel that is read together with its request would keep the goal unsent.
+  await peer.received('/fib', 4, 'asked');
   agent.notify('$/cancelRequest', { id: hasty.id });
   expect((await hasty).result.status).toBe('canceled');
   expect((await peer.received('/fib', 3, 'canceled')).sort()).toEqual([9001, 9003, 9004]);

@@ -57,6 +57,7 @@ test('checks commands, and never runs one that is retained, expired or repeated'
   for (const [command, details, flags] of [
     [{ id: 1, command: 'customCommand', args: ['set_speed', ['speed', '0.25']] }, ''],
     [speed(1, 0.1), 'Refused'],
+    [speed(11, 0.25, { sender: { user: 'ann' }, token: null, taken: true }), ''],
     [speed(2, 0.1, { expires: 5 }), 'Refused'],
     [speed(8, 0.1, { expiry: 5 }), 'Refused'],
     ['{"id": 9, "command": "set_speed", "args": {"speed": 0.1, "speed": 0.2}}', 'Refused'],

@@ -71,3 +71,36 @@ test('a guard refuses a stop, and a full queue does not', async ({ world }) => {
   void agent.publish('/cmd_vel', TWIST, {});
   expect((await agent.request('status')).publishers).toMatchObject([{ held: 10_001 }]);
 });
+
+test("another's stop may be written as text, and leaves the holder's writer as it is", async ({ world }) => {
+  const [peer, agent] = await listening(world, '/cmd_vel', TWIST);
+  await agent.send('publish', drive(1, LONG), { sender: 'ann' });
+  const stop = drive('0.0', { qos: { reliability: 'best_effort' } });
+  expect((await agent.send('publish', stop, { sender: 'bob' })).result).toEqual({ subscribers: 1 });
+  await agent.send('publish', drive(2, LONG), { sender: 'ann' });
+  await speedsUpTo(peer, 2);
+});
+
+test('a command that is never written holds nothing', async ({ world }) => {
+  const [peer, agent] = await listening(world, '/cmd_vel', TWIST, { settings: { delayNewPubs: 2000 } });
+  expect((await agent.send('publish', drive(9, LONG), { sender: 'bob', maxAge: 500 })).error.code).toBe(-32012);
+  expect((await agent.send('publish', drive(1), { sender: 'ann' })).error).toBeUndefined();
+  expect(await speedsUpTo(peer, 1)).toEqual([1]);
+});
+
+test('a remote stop waits for a plugin that is restarting', async ({ world }) => {
+  const [peer, agent, app] = await operators(world, {}, 'app');
+  await app.ask('publish', drive(1));
+  await speedsUpTo(peer, 1);
+  process.kill(agent.pids()[0], 'SIGKILL');
+  expect((await app.ask('publish', drive(0))).result).toEqual({ subscribers: 1 });
+  await speedsUpTo(peer, 0);
+  expect((await app.ask('duties/fulfil', { stops: [], goals: [] })).error.code).toBe(-32013);
+});
+
+test('the record of a drive on a stream tells of its take-over', async ({ world }) => {
+  const [, agent, ann, bob] = await operators(world, {}, 'ann', 'bob');
+  await ann.ask('streams/control', { stream: 'pad', twist: speed(1), ...LONG });
+  await bob.ask('publish', drive(2, { takeOver: true }));
+  await until(() => agent.stderr.includes('drive ended: mqtt:bob took over'));
+});

@@ -1,8 +1,11 @@
+import { join } from 'node:path';
 import { expect } from 'vitest';
+import { EXECUTABLE, ROOT } from '../support/Agent.ts';
 import { Broker } from '../support/Broker.ts';
+import { Child } from '../support/Child.ts';
 import { PLUGIN, remote, uplink } from '../support/remote.ts';
 import { until } from '../support/until.ts';
-import { test } from '../support/world.ts';
+import { ros, test } from '../support/world.ts';
 
 const GOAL = { order: 1000 };
 
@@ -36,9 +39,44 @@ test('the goal of a server that was frozen past its lease is cancelled when it r
   const reply = agent.call('/count', GOAL);
   await until(() => agent.notifications('call/feedback').length > 0);
   peer.process.kill('SIGSTOP');
+  const standIn = await world.peer();
+  await standIn.do('serve_fibonacci', { name: '/count' });
   expect((await reply).error.code).toBe(-32011);
+  // By the end of this, the stand-in has said that it does not know the first goal.
+  await until(async () => (await agent.call('/count', { order: 50 })).result?.status === 'succeeded');
   peer.process.kill('SIGCONT');
   expect(await peer.received('/count', 1, 'canceled')).toEqual([1000]);
+});
+
+test('a goal that one of two servers rejects is cancelled on the other', async ({ world }) => {
+  const [slow, agent] = await serving(world, { accept_seconds: 1 });
+  const busy = await world.peer();
+  await busy.do('serve_fibonacci', { name: '/count', is_busy: true });
+  await busy.do('serve', { name: '/ready', type: 'std_srvs/Empty' });
+  await agent.served('/ready');
+  expect((await agent.call('/count', GOAL)).result.status).toBe('rejected');
+  expect(await slow.received('/count', 1, 'canceled')).toEqual([1000]);
+});
+
+test('a server that has refused to cancel can be asked again', async ({ world }) => {
+  const [, agent] = await serving(world, { refuses_cancel: 'once' });
+  const reply = agent.call('/count', GOAL);
+  for (const news of ['call/feedback', 'call/problem']) {
+    await until(() => agent.notifications(news).length > 0);
+    agent.notify('$/cancelRequest', { id: reply.id });
+  }
+  expect((await reply).result.status).toBe('canceled');
+});
+
+test('Ctrl-C cancels the goal of a command whose terminal has stalled', async ({ world }) => {
+  const [peer, agent] = await serving(world, { step: 0.005 });
+  const args = [join(ROOT, 'test/support/stalled_terminal.py'), EXECUTABLE, 'call', '/count', '{"order": 9000}'];
+  const call = world.adopt(new Child(ros.python, args, { env: { ...world.env, PATH: process.env.PATH } }));
+  await peer.received('/count', 1, 'goal');
+  // Meanwhile the first goal has given far more feedback than a terminal holds.
+  await agent.call('/count', { order: 400 });
+  call.process.kill('SIGINT');
+  expect(await peer.received('/count', 1, 'canceled')).toEqual([9000]);
 });
 
 test('a refusal to cancel is told at once, after a cancel, a timeout, and on the way out', async ({ world }) => {

@@ -80,18 +80,20 @@ test('Ctrl-C on pub, before the message has gone, sends nothing', async ({ world
   expect(await speedsUpTo(peer, 1)).toEqual([1]);
 });
 
-test("the time in the pipe of a paused plugin counts against the client's deadman", async ({ world }) => {
+test("the time in the pipe of a paused plugin counts against the client's deadman and cancel", async ({ world }) => {
   const peer = await robot(world);
   const plugin = await PluginClient.spawn({ envVariables: world.env }, { onLog: () => undefined });
   world.defer(() => plugin.terminate());
   await until(async () => (await plugin.request('publish', drive(1))).subscribers === 1);
   process.kill(plugin.pid, 'SIGSTOP');
   const late = plugin.request('publish', drive(9, { deadman: 200 }));
+  const signal = AbortSignal.timeout(1);
+  const cancelled = plugin.request('publish', drive(9), { signal }).catch(({ code }) => code);
   await untilOlder(200);
   process.kill(plugin.pid, 'SIGCONT');
-  expect(await late).toEqual(EXPIRED);
-  await plugin.request('publish', drive(2));
-  expect(await speedsUpTo(peer, 2)).not.toContain(9);
+  expect([await late, await cancelled]).toEqual([EXPIRED, -32800]);
+  await plugin.request('publish', drive(0), { signal });
+  expect(await speedsUpTo(peer, 0)).not.toContain(9);
 });
 
 namespaceTest('a call that timed out behind a cut link is not delivered when the link returns', async ({ world }) => {
@@ -155,23 +157,58 @@ test('tokens age on the robot, and can be required', async ({ world }) => {
   expect((await speedsUpTo(peer, 2)).filter((x) => x !== 1)).toEqual([0, 2]);
 });
 
-test('expires and tokens are checked again behind a paused plugin, and a near miss of expires is refused', async ({
+test('expires, tokens and maxCommandAge are checked again behind a paused plugin, and a near miss of expires is refused', async ({
   world,
 }) => {
   const [broker, peer] = [await Broker.start(world), await robot(world)];
   const { agent, app, token } = await operator(world, broker, broker);
   for (const key of ['expiry', 'Expires', 'expires_at', 'exipres'])
     expect((await app.ask('publish', drive(9), { [key]: 1 })).error.message).toContain('Write "expires"');
+  expect((await app.ask('publish', drive(9), { deadman: 100 })).error.message).toContain('belongs inside');
   process.kill(agent.pids()[0], 'SIGSTOP');
   const [expires, fresh] = [Date.now() + 1500, await token()];
-  const replies = [{ expires }, { token: fresh }].flatMap((terms) => [
+  const replies = [{ expires }, { token: fresh }, {}].flatMap((terms) => [
     app.ask('publish', drive(9), terms),
     app.ask('call', halt(false), terms),
   ]);
-  await untilOlder(2000);
+  // A new plugin is allowed 4 s more, for its discovery.
+  await untilOlder(6000);
   process.kill(agent.pids()[0], 'SIGCONT');
-  expect((await Promise.all(replies)).map(({ error }) => error?.code)).toEqual(Array(4).fill(-32012));
+  expect((await Promise.all(replies)).map(({ error }) => error?.code)).toEqual(Array(6).fill(-32012));
   await app.ask('publish', drive(2));
   await speedsUpTo(peer, 2);
   expect([speedsAt(peer).includes(9), peer.seen('/halt', 'request')]).toEqual([false, []]);
+});
+
+test("a stream's goal, call or command is not sent once its time has run out", async ({ world }) => {
+  const settings = ros2({
+    publishers: [{ formant_stream: 'mode', ros2_topic: '/mode', ros2_message_type: 'std_msgs/String' }],
+    service_clients: [{ formant_stream: 'halt', ros2_service: '/halt' }],
+    localization: {
+      formant_stream: 'nav',
+      base_reference_frame: 'map',
+      odometry_subscriber_ros2_topic: '/odom',
+      goal_publisher_ros2_topic: '/goal',
+    },
+  });
+  const [, agent] = [await robot(world), await world.agent(settings)];
+  await agent.served('/halt');
+  const longAgo = { received: 0 };
+  for (const control of [
+    { stream: 'nav', pose: { translation: { x: 9 } } },
+    { stream: 'halt', bitset: true },
+  ])
+    expect((await agent.send('streams/control', { ...control, deadman: 100 }, longAgo)).result).toEqual({
+      published: [],
+      called: [],
+      expired: true,
+    });
+  const { error } = await agent.send('streams/command', { command: 'mode', text: 'go' }, { ...longAgo, maxAge: 100 });
+  expect(error?.code).toBe(-32012);
+});
+
+test('late zeros are no stop on a topic that has never been driven, even with a deadman', async ({ world }) => {
+  const [, agent] = await listening(world, '/estop', 'std_msgs/Bool');
+  const release = { uri: '/plugin_ros/estop', payload: { data: false }, deadman: 60_000 };
+  expect((await agent.send('publish', release, { expires: 1 })).error?.code).toBe(-32012);
 });

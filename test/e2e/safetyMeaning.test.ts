@@ -8,13 +8,17 @@ import { namespaceTest, ros, test } from '../support/world.ts';
 
 /** A plugin on a copy of the test messages, with one installed file edited as a symlinked source would be. */
 function withEditedSource(world, file, edit) {
+  return world.both({}, editedWorkspace(world, file, edit));
+}
+
+function editedWorkspace(world, file, edit) {
   const prefix = join(world.folder, 'install');
   cpSync(ros.workspace, prefix, { recursive: true });
   const path = join(prefix, 'share/bridge_test_msgs', file);
   const text = readFileSync(path, 'utf8');
   expect(edit(text)).not.toBe(text);
   writeFileSync(path, edit(text));
-  return world.both({}, { LD_LIBRARY_PATH: [`${prefix}/lib`, ...ros.libraryFolders].join(':') });
+  return { LD_LIBRARY_PATH: [`${prefix}/lib`, ...ros.libraryFolders].join(':') };
 }
 
 test('an edit of a .msg that was not rebuilt misplaces no field', async ({ world }) => {
@@ -35,6 +39,42 @@ test.for([
   const { error } = await agent.publish('/x', 'bridge_test_msgs/OnlyIdl', {});
   expect(error).toMatchObject({ code: -32010, message: expect.stringContaining(expected) });
   expect(error.message).toContain('rebuild');
+});
+
+const otherHashes = (text) => text.replaceAll(/RIHS01_\w{8}/g, 'RIHS01_00000000');
+
+test('a reader or server with another build of the type is sent nothing, where ROS tells of that', async ({
+  world,
+}) => {
+  const env = editedWorkspace(
+    world,
+    ros.isBeforeIron ? 'msg/Wheel.msg' : 'msg/Wheel.json',
+    (text) => `${otherHashes(text)}\n`,
+  );
+  const service = join(world.folder, 'install/share/bridge_test_msgs/srv/SetGain.json');
+  if (!ros.isBeforeIron) writeFileSync(service, otherHashes(readFileSync(service, 'utf8')));
+  const [peer, agent] = await world.both({}, env);
+  // The plugin has its writer before the reader comes.
+  const publish = () => agent.publish('/wheel', 'bridge_test_msgs/Wheel', { speed: 1 });
+  expect((await publish()).result).toEqual({ subscribers: 0 });
+  await peer.listen('/wheel', 'bridge_test_msgs/Wheel');
+  await peer.do('serve', { name: '/gain', type: 'bridge_test_msgs/SetGain' });
+  await agent.served('/gain');
+  const codes = [(await publish()).error?.code, (await agent.call('/gain', { gain: 1 })).error?.code];
+  expect(codes).toEqual(Array(2).fill(ros.isBeforeIron ? undefined : -32010));
+});
+
+test.for([
+  '{"jsonrpc":"2.0","id":"i","method":"initialize","params":{"settings":{"allowPublish":[],"name":"a","name":"b"}}}',
+  '{"jsonrpc":"2.0","id":"i","method":"initialize","params":{"settings":{"allowPublish":[]},"reportDuties":1}}',
+  '{"jsonrpc":"2.0","id":"i","method":"initialize","params":{"settings":{"allowPublish":[],}}}',
+  '{"jsonrpc":"2.0","id":"i","method":"initialise","params":{"settings":{"allowPublish":[]}}}',
+])('after a refused initialize the plugin does not start without its guards: %s', async (line, { world }) => {
+  const agent = world.spawn();
+  agent.process.stdin.write(`${line}\n`);
+  expect((await agent.publish('/x', 'std_msgs/Bool', {})).error?.message).toContain('initialize was refused');
+  await agent.request('initialize', { settings: { allowPublish: [] } });
+  expect((await agent.publish('/x', 'std_msgs/Bool', {})).error.code).toBe(-32013);
 });
 
 test('a key that is given twice is refused, with its path', async ({ world }) => {

@@ -7,7 +7,7 @@ import { listening, speed, speedsAt, speedsUpTo, STOPS, TWIST } from '../support
 import { Link } from '../support/Link.ts';
 import { BEST_EFFORT } from '../support/Peer.ts';
 import { PLUGIN, remote, uplink } from '../support/remote.ts';
-import { range, until } from '../support/until.ts';
+import { range, until, untilOlder } from '../support/until.ts';
 import { namespaceTest, ros, test } from '../support/world.ts';
 
 const ZEROS = Array(STOPS).fill(0);
@@ -56,6 +56,26 @@ test('a stop that ends a drive is repeated as well', async ({ world }) => {
   await agent.publish('/cmd_vel', undefined, {});
   await peer.received('/cmd_vel', 1 + STOPS);
   expect(speedsAt(peer)).toEqual([1, ...ZEROS]);
+});
+
+test.for([
+  ['your own', 'std_msgs/Float64MultiArray', [{ data: [1, 1] }, { data: [0, 0] }], { data: [0, 0] }],
+  ['that of a Joy', 'sensor_msgs/Joy', [{ axes: [1, 1], buttons: [1] }], { axes: [0, 0], buttons: [0] }],
+])('a stop keeps the length of its lists: %s', async ([, type, payloads, stop], { world }) => {
+  const [peer, agent] = await listening(world, '/drive', type);
+  for (const payload of payloads) await agent.publish('/drive', undefined, payload, FOREVER);
+  await agent.end();
+  expect((await peer.received('/drive', 1 + STOPS)).slice(1, 1 + STOPS)).toMatchObject(Array(STOPS).fill(stop));
+});
+
+test('a robot that restarts is not given the commands of a past drive', async ({ world }) => {
+  const qos = { durability: 'transient_local' };
+  const [peer, agent] = await driving(world, { qos });
+  await agent.publish('/cmd_vel', undefined, {});
+  await peer.received('/cmd_vel', 1 + STOPS);
+  const restarted = await world.peer();
+  await restarted.listen('/cmd_vel', TWIST, { qos: { ...qos, depth: 100 } });
+  expect(await speedsUpTo(restarted, 0)).toEqual([0]);
 });
 
 test('the stop is on time while JavaScript does nothing else', async ({ world }) => {
@@ -123,10 +143,12 @@ test.for([
 });
 
 test('Ctrl-Z stops the robot before it freezes the plugin', async ({ world }) => {
-  const [peer, agent] = await driving(world);
+  const [peer, agent] = await world.both({}, { RMW_FASTRTPS_PUBLICATION_MODE: 'ASYNCHRONOUS' });
+  await peer.listen('/cmd_vel', TWIST);
+  await until(async () => (await agent.publish('/cmd_vel', TWIST, speed(1), FOREVER)) && speedsAt(peer).length > 0);
   agent.process.kill('SIGTSTP');
   await until(() => /\) T /.test(readFileSync(`/proc/${agent.process.pid}/stat`, 'utf8')));
-  expect((await speedsUpTo(peer, 0))[1]).toBe(0);
+  await speedsUpTo(peer, 0);
 });
 
 test('the stop of a TwistStamped keeps its frame, and has a fresh stamp', async ({ world }) => {
@@ -160,4 +182,27 @@ test.for([
   await speedsUpTo(peer, 0);
   expect(peer.seen('/cmd_vel').at(-1).payload.header.frame_id).toBe('base');
   expect(await peer.received('/count', 1, 'canceled')).toEqual([1000]);
+});
+
+test('an inherited stop reaches a reader that is found late', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  await agent.request('duties/fulfil', {
+    stops: [{ topic: '/cmd_vel', type: TWIST, payload: {}, qos: {} }],
+    goals: [],
+  });
+  await until(() => agent.stderr.includes('may still be moving'));
+  await untilOlder(1500);
+  await peer.listen('/cmd_vel', TWIST);
+  await speedsUpTo(peer, 0);
+});
+
+test('when the plugin of a command is killed, another stops the robot', async ({ world }) => {
+  const peer = await world.peer();
+  await peer.listen('/cmd_vel', TWIST);
+  const pub = world.command(['pub', '/cmd_vel', JSON.stringify(speed(1)), '--int', '100ms', '--deadman', '600s']);
+  await peer.received('/cmd_vel');
+  const { pid } = pub.process;
+  process.kill(Number(readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8')), 'SIGKILL');
+  await speedsUpTo(peer, 0);
+  expect(await pub.exited).toBe(1);
 });

@@ -1,5 +1,6 @@
 """Real rclpy nodes that a test drives: one JSON command a line in, one JSON reply or event a line out."""
 
+import itertools
 import json
 import os
 import queue
@@ -219,7 +220,7 @@ class Peer:
     def client(self, name, type):
         self._node().create_client(load_type(type, "srv"), name)
 
-    def serve_fibonacci(self, name, step=0.02, accept_seconds=0, refuses_cancel=False):
+    def serve_fibonacci(self, name, step=0.02, accept_seconds=0, refuses_cancel=False, is_busy=False):
         """Rejects a negative order, aborts order 13, and otherwise gives feedback once a step."""
         action = load_type("test_msgs/Fibonacci", "action")
 
@@ -240,7 +241,13 @@ class Peer:
         def decide(goal):
             emit(event="asked", name=name, payload=goal.order)
             time.sleep(accept_seconds)
-            return GoalResponse.REJECT if goal.order < 0 else GoalResponse.ACCEPT
+            return GoalResponse.REJECT if goal.order < 0 or is_busy else GoalResponse.ACCEPT
+
+        asked_to_cancel = itertools.count(1)
+
+        def decide_cancel(_goal):
+            is_refused = next(asked_to_cancel) == 1 if refuses_cancel == "once" else refuses_cancel
+            return CancelResponse.REJECT if is_refused else CancelResponse.ACCEPT
 
         ActionServer(
             self._node(),
@@ -249,7 +256,7 @@ class Peer:
             execute,
             callback_group=self.group,
             goal_callback=decide,
-            cancel_callback=lambda _goal: CancelResponse.REJECT if refuses_cancel else CancelResponse.ACCEPT,
+            cancel_callback=decide_cancel,
         )
 
     def declare_parameters(self, node):

@@ -48,6 +48,8 @@ it.each([
   'blacklist',
   'whitelistTopics',
   'denyTopics',
+  'blockTopics',
+  'publishAllow',
   'readOnly',
   'ROS_LOCALHOST_ONLY',
   'envVariable',
@@ -67,6 +69,13 @@ it('refuses a guard that is misspelt or misplaced in another part of the file', 
     () => parseComponents('{"id": "plugin", "setings": {}}', []),
     () => parseComponents('{"id": "viewer", "enabeld": false}', []),
     () => parseComponents('{"components": [], "allowCall": []}', []),
+    () => parseComponents('{"components": [], "ROS_LOCALHOST_ONLY": true}', []),
+    () => parseComponents('{"components": [], "envVariables": {"ROS_LOCALHOST_ONLY": true}}', []),
+    () => parseComponents('{"components": [], "settings": {"allowPublish": []}}', []),
+    () => readPluginSettings({ envVariables: { ROS_LOCALHOST: 1 } }, []),
+    ...['settings', 'guards', 'metrics', 'ros2_adapter_configuration'].map(
+      (key) => () => readPluginSettings({ [key]: { allowPublish: [] } }, []),
+    ),
   ])
     expect(read).toThrow('looks like a guard');
   expect(parseComponents('{"components": [], "allowUpdates": true}', [])).toEqual([]);
@@ -78,7 +87,9 @@ it.each([
   ['blacklistTopics', '/plugin_ros/camera', 'write "/camera"'],
   ['blacklistServices', '^reset', '"^/reset"'],
   ['allowCall', 'halt', '"/halt"'],
-  ...['/camera/.*', '/camera/[^/]*/image', '/cam\\d*', 'camera'].map((pattern) => [
+  ['blacklistTopics', '/camera/{left,right}', '"/camera/(left|right)"'],
+  ['blacklistTopics', '/camera/+/#', '"/camera/[^/]+/.*"'],
+  ...['/camera/.*', '/camera/[^/]*/image', '/cam\\d*', '/cam\\d{1,2}', 'camera'].map((pattern) => [
     'blacklistTopics',
     pattern,
     undefined,
@@ -87,6 +98,12 @@ it.each([
   const warnings = [];
   readPluginSettings({ [key]: [pattern] }, warnings);
   expect(warnings).toEqual(meant ? [expect.stringContaining(meant)] : []);
+});
+
+it('takes a guard in envVariables in any letter case, and refuses two values for it', () => {
+  const read = (envVariables) => readPluginSettings({ envVariables }, []).envVariables;
+  expect(read({ ros_localhost_only: 1, other: 2 })).toEqual({ ROS_LOCALHOST_ONLY: '1', other: '2' });
+  expect(() => read(['ROS_LOCALHOST_ONLY=1', 'ROS_LOCALHOST_ONLY=0'])).toThrow('given twice');
 });
 
 it('reads ROS_LOCALHOST_ONLY as people write it, on every distro', () => {
@@ -116,13 +133,32 @@ it.each([
   expect(mayBeStop(method, params)).toBe(expected);
 });
 
-it('a parameter file that sets nothing of ours is named in a warning', () => {
+/** What a plugin in the namespace /r1 makes of a parameter file, and of the arguments after it. */
+function withParameters(yaml, ...more) {
   const file = join(mkdtempSync(join(tmpdir(), 'params-')), 'params.yaml');
   onTestFinished(() => rmSync(dirname(file), { recursive: true }));
-  const read = (key) => {
-    writeFileSync(file, `/**:\n  ros__parameters:\n    ${key}: true\n`);
-    return settingsFromRosArguments(['--params-file', file]);
-  };
-  expect(read('use_sim_time')).toEqual({ settings: { use_sim_time: true }, warnings: [] });
-  expect(read('use_simtime')).toEqual({ settings: {}, warnings: [expect.stringContaining(file)] });
+  writeFileSync(file, yaml);
+  const warnings = [];
+  const overrides = settingsFromRosArguments(['--params-file', file, ...more]);
+  return [overrides(readPluginSettings({ ROS_NAMESPACE: 'r1' }, []), warnings).use_sim_time, warnings];
+}
+
+const simTime = (nodes, value) => `"${nodes}": {ros__parameters: {use_sim_time: ${value}}}\n`;
+
+it.each([
+  [simTime('/**', true), [], true],
+  [simTime('amcl', false) + simTime('/r1/plugin_ros', true), [], true],
+  [`r1: {${simTime('plugin_ros', true).trim()}}`, [], true],
+  [simTime('/**', true) + simTime('/*/plugin_ros', false), [], false],
+  [simTime('/**/plugin_ros', true), ['-p', 'amcl:use_sim_time:=false'], true],
+  [simTime('/**', true), ['-p', 'use_sim_time:=false'], false],
+])('use_sim_time is taken from what is meant for this node: %s %j', (yaml, more, expected) => {
+  expect(withParameters(yaml, ...more)).toEqual([expected, []]);
+});
+
+it.each([
+  ['"/**": {ros__parameters: {use_simtime: true}}', 'params.yaml'],
+  [simTime('amcl', true), 'This one is /r1/plugin_ros'],
+])('a parameter file that sets nothing for this node gets a warning: %s', (yaml, expected) => {
+  expect(withParameters(yaml)).toEqual([undefined, [expect.stringContaining(expected)]]);
 });
