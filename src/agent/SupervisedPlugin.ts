@@ -6,8 +6,7 @@ import type { Logger } from '../logging/logger.js';
 import { relayLogLine } from '../logging/relayLogLine.js';
 import { Backoff } from '../protocol/Backoff.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
-import { mayBeStop, onlyIfStop } from '../protocol/stops.js';
-import type { Terms } from '../protocol/terms.js';
+import { mayBeStop } from '../protocol/stops.js';
 import type { PluginSettings } from '../settings/pluginSettings.js';
 import { LastingSubscription } from './LastingSubscription.js';
 import { OwedDuties } from './OwedDuties.js';
@@ -108,21 +107,23 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
    * that. A stop that finds no process, or loses it, waits for the next.
    */
   async relay(method: string, params: unknown, options: RequestOptions, timeLeftMs = Infinity): Promise<unknown> {
-    const heldMs =
-      (this.#settings?.delayNewPubs ?? 0) + Math.max(0, this.#startedAt + DISCOVERY_MS - performance.now());
-    const maxAge = Math.min(options.terms?.maxAge ?? Infinity, timeLeftMs + heldMs);
-    const send = (terms: Terms): Promise<unknown> =>
-      this.running().relay(method, params, { ...options, terms: { ...options.terms, ...terms } });
-    const client = this.#client;
+    const [client, started] = [this.#client, performance.now()];
+    const send = (waitedMs: number): Promise<unknown> => {
+      const discoveryMs = Math.max(0, this.#startedAt + DISCOVERY_MS - performance.now());
+      const allowedMs = timeLeftMs + (this.#settings?.delayNewPubs ?? 0) + discoveryMs;
+      const maxAge = Math.max(0, Math.min(options.terms?.maxAge ?? Infinity, allowedMs) - waitedMs);
+      const terms = maxAge === Infinity ? options.terms : { ...options.terms, maxAge };
+      return this.running().relay(method, params, { ...options, terms });
+    };
     try {
-      return await send(maxAge === Infinity ? {} : { maxAge });
+      return await send(0);
     } catch (error) {
       const hasGone = !client || client.hasExited;
       if (!hasGone || !mayBeStop(method, params)) throw error;
       const patience = AbortSignal.timeout(START_MS);
       while (this.isEnabled && !patience.aborted && (!this.#client || this.#client === client))
         await once(this, 'changed', { signal: patience }).catch((): void => undefined);
-      return onlyIfStop(send, error);
+      return send(performance.now() - started);
     }
   }
 

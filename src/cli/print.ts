@@ -1,3 +1,4 @@
+import { isatty } from 'node:tty';
 import { Output } from '../logging/Output.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
 import { MIB } from '../protocol/limits.js';
@@ -8,12 +9,13 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-let standardError: Output | undefined;
+let terminal: Output | undefined;
 
 /** For standard error while the robot may be moving: a stalled terminal must not keep Ctrl-C from being heard. */
 export function printAside(text: string): void {
-  standardError ??= new Output(2);
-  if (standardError.waitingBytes < MIB) standardError.write(Buffer.from(`${printable(text)}\n`), (): void => undefined);
+  if (!isatty(2)) console.error(printable(text));
+  else if ((terminal ??= new Output(2)).waitingBytes < MIB)
+    terminal.write(Buffer.from(`${printable(text)}\n`), (): void => undefined);
 }
 
 export function printJson(value: unknown): void {

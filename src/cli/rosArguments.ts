@@ -44,7 +44,7 @@ function isFor(nodes: string, fullName: string): boolean {
 /** Returns whether the parameter is one of ours. */
 function setParameter(parsed: RosArguments, { nodes, name, value }: Parameter): boolean {
   if (name === 'config' && typeof value === 'string') parsed.config = value;
-  else if (name === 'use_sim_time') {
+  else if (name === 'use_sim_time' && value !== null) {
     const text = typeof value === 'string' || typeof value === 'boolean' ? String(value).toLowerCase() : '';
     if (text !== 'true' && text !== 'false')
       throw new UsageError(`use_sim_time must be true or false, not ${describeValue(value)}.`);

@@ -35,6 +35,8 @@ export class Output implements Sink {
     this.#descriptor = descriptor;
     this.#isTerminal = isatty(descriptor);
     const stats = fstatSync(descriptor);
+    // Node opens its own stream when any socket closes, and throws if this one is waiting for room just then.
+    if (descriptor === 2 && !this.#isTerminal) Reflect.get(process, 'stderr');
     if (this.#isTerminal) this.#stream = openTerminal(descriptor);
     else if (stats.isFIFO() || stats.isSocket()) this.#stream = new Socket({ fd: descriptor, readable: false });
     this.#stream?.on('error', (): void => this.#close());

@@ -65,7 +65,10 @@ export const DUTIES = only(
   {
     stops: {
       type: 'array',
-      items: only({ topic: text, type: text, payload: { type: 'object' }, qos }, ['topic', 'type', 'payload', 'qos']),
+      items: only(
+        { topic: text, type: text, payload: { type: 'object' }, qos, readers: { type: 'array', items: text } },
+        ['topic', 'type', 'payload', 'qos', 'readers'],
+      ),
     },
     goals: {
       type: 'array',

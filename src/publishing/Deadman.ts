@@ -69,7 +69,7 @@ export class Deadman {
   }
 
   #owe(writer: Writer, duty: StopDuty): Omit<TimedStop, 'delaysMs'> {
-    if (this.#owed?.writer === writer && isDeepStrictEqual(this.#owed.duty.payload, duty.payload)) return this.#owed;
+    if (this.#owed?.writer === writer && isDeepStrictEqual(this.#owed.duty, duty)) return this.#owed;
     this.#owed = { writer, duty, ...this.#converter.toStop(writer.type, duty.payload) };
     this.#events.onDuty(duty);
     return this.#owed;

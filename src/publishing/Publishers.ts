@@ -8,16 +8,14 @@ import { LIMITS, MIB } from '../protocol/limits.js';
 import { checkInTime, type Origin } from '../protocol/Origin.js';
 import type { Qos } from '../protocol/params.js';
 import type { Notifications, Results } from '../protocol/results.js';
-import { isForeign } from '../ros/endpoints.js';
 import type { Requester } from '../ros/Guard.js';
-import { qosAskedBy } from '../ros/qos.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { StopDuty } from './Deadman.js';
 import { DrivenTopics, noTime } from './DrivenTopics.js';
-import { followReaders } from './followReaders.js';
+import { followReaders, missingReaders } from './followReaders.js';
+import { decidePlan, DEFAULT_DEPTH, type Plan, qosOf } from './Plan.js';
 import { stopFor } from './stopFor.js';
 import { type Outgoing, TopicPublisher } from './TopicPublisher.js';
-import { misreading, TYPE_PATH, writableType } from './writableType.js';
 
 export interface Publication {
   topic: string;
@@ -39,38 +37,17 @@ interface Events {
   replaced: [topic: string, sender: string, by: string];
 }
 
-/** How a topic is written, as decided from the graph at `decidedAt`. */
-interface Plan {
-  type: MessageType;
-  /** The last `qos` that was given. It holds until another is. */
-  overrides: Partial<Qos>;
-  /** What its readers need. */
-  asked: Partial<Qos>;
-  /** Why a command would be misread, if it would. */
-  refusal: RpcError | undefined;
-  decidedAt: number;
-  graphVersion: number;
-  matchedReaders: number;
-}
-
 interface Entry {
   publisher: TopicPublisher;
   plan: Plan;
 }
 
-const DEFAULT_DEPTH = 10;
-/** A stream of commands reads a changing graph this often, not with each message. */
-const PLAN_MS = 500;
 const SWEEP_MS = 500;
 const CLOSE_POLL_MS = 5;
 /** Kept free for small messages, so that a flood of images cannot get a stop command refused. */
 const SMALL_MESSAGE_BYTES = 1024;
 
 const UNNAMED_SENDER = 'the agent';
-
-function qosOf({ overrides, asked }: Plan): Qos {
-  return { reliability: 'reliable', durability: 'volatile', depth: DEFAULT_DEPTH, ...asked, ...overrides };
-}
 
 /** The plugin's publishers: created on first use, within the limits, and closed when they have been idle. */
 export class Publishers extends EventEmitter<Events> {
@@ -136,7 +113,14 @@ export class Publishers extends EventEmitter<Events> {
     const replaced = isExpired ? undefined : driver.admit(claim, now);
     if (replaced !== undefined) this.emit('replaced', topic, replaced, sender);
     const { publisher } = this.#open(topic, plan);
-    const stop = { topic, type: type.name, payload: stopFor(type, payload, isStop), qos: plan.overrides };
+    const stop = {
+      topic,
+      type: type.name,
+      payload: stopFor(type, payload, isStop),
+      qos: plan.overrides,
+      readers: plan.readers,
+    };
+    const whyNot = (): RpcError | undefined => this.#replan(topic, type)?.refusal;
     this.#heldBytes += cdr.length;
     return new Promise((resolve, reject): void => {
       const settle: Outgoing['settle'] = (outcome): void => {
@@ -148,20 +132,37 @@ export class Publishers extends EventEmitter<Events> {
         if (outcome instanceof Error) reject(outcome);
         else resolve(outcome);
       };
-      publisher.send({ type, qos: qosOf(plan), cdr, requester, origin, dueAt, stop, kind, heldSince: now, settle });
+      publisher.send({
+        type,
+        qos: qosOf(plan),
+        cdr,
+        requester,
+        origin,
+        dueAt,
+        stop,
+        kind,
+        heldSince: now,
+        whyNot,
+        settle,
+      });
     });
   }
 
   /** Sends the stop that an earlier plugin process owed. */
-  async sendOwedStop(stop: StopDuty): Promise<void> {
-    const send = (): Promise<Results['publish']> =>
-      this.publish({ ...stop, kind: 'repeated stop', requester: 'agent' });
-    const { subscribers } = await send();
-    if (subscribers === 0)
-      this.#log.error(`The stop has reached no reader of ${stop.topic} yet, so the robot may still be moving.`);
+  async sendOwedStop({ readers, ...stop }: StopDuty): Promise<void> {
+    const { graph } = this.#ros;
+    const send = (): Promise<Results['publish']> => {
+      // A reader that has just been found may ask for more than the writer offers.
+      const entry = this.#entriesByTopic.get(stop.topic);
+      if (entry) entry.plan = { ...entry.plan, decidedAt: -Infinity };
+      return this.publish({ ...stop, kind: 'repeated stop', requester: 'agent' });
+    };
+    const missing = missingReaders(graph, stop.topic, readers);
+    await send();
     const publisher = this.#entriesByTopic.get(stop.topic)?.publisher;
-    if (publisher)
-      followReaders(publisher, subscribers, send).catch((error: unknown): void => this.#log.error(messageOf(error)));
+    if (missing.length === 0 || !publisher) return;
+    this.#log.error(`A reader of ${stop.topic} has not been found again yet, so the robot may still be moving.`);
+    followReaders(graph, publisher, missing, send).catch((error: unknown): void => this.#log.error(messageOf(error)));
   }
 
   tripDeadmen(): void {
@@ -198,30 +199,14 @@ export class Publishers extends EventEmitter<Events> {
   }
 
   #plan(topic: string, typeName: string | undefined, qos: Partial<Qos> | undefined): Plan {
-    const { graph, types } = this.#ros;
-    const asked = typeName === undefined ? undefined : types.message(typeName, TYPE_PATH);
     const entry = this.#entriesByTopic.get(topic);
-    const last = entry?.plan;
-    const overrides = qos ?? last?.overrides ?? {};
-    const now = performance.now();
-    const [graphVersion, matchedReaders] = [graph.version(), entry?.publisher.writer?.matchedReaders() ?? 0];
-    if (last && (asked ?? last.type) === last.type && last.matchedReaders === matchedReaders)
-      if (last.graphVersion === graphVersion || now - last.decidedAt < PLAN_MS)
-        return qos ? { ...last, overrides } : last;
-    const readers = graph.readers(topic).filter(isForeign);
-    const others = [...readers, ...graph.publishers(topic).filter(isForeign)];
-    const isLastFit = others.length === 0 || others.some((other): boolean => other.type === last?.type.name);
-    const type = writableType(topic, asked ?? (isLastFit ? last?.type : undefined), others, types);
-    // A writer goes on offering what it did: that suits every reader, and replacing it would lose its latched value.
-    return {
-      type,
-      overrides,
-      asked: qosAskedBy(readers, last?.type === type ? last.asked : {}),
-      refusal: misreading(type, readers, others, types),
-      decidedAt: now,
-      graphVersion,
-      matchedReaders,
-    };
+    return decidePlan(this.#ros, { topic, typeName, qos }, entry?.plan, entry?.publisher.writer?.matchedReaders() ?? 0);
+  }
+
+  /** For a message that was held, while readers may have come. */
+  #replan(topic: string, type: MessageType): Plan | undefined {
+    const entry = this.#entriesByTopic.get(topic);
+    return entry?.plan.type === type ? (entry.plan = this.#plan(topic, undefined, undefined)) : undefined;
   }
 
   #checkRoom(topic: string, bytes: number, isStop: boolean): void {

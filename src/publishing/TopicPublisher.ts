@@ -25,6 +25,8 @@ export interface Outgoing {
   /** A stop is written however late it is. A lone one is repeated only if it ends a drive. */
   kind: 'command' | 'stop' | 'repeated stop';
   heldSince: number;
+  /** Why its readers must not be sent it, if it is a command. */
+  whyNot(): Error | undefined;
   settle(outcome: Results['publish'] | Error): void;
 }
 
@@ -167,8 +169,9 @@ export class TopicPublisher {
         const paced = this.open(type, qos);
         const waitMs = paced.waitMs(performance.now(), this.#newestAt - message.heldSince);
         if (waitMs > 0) return waitMs;
+        const refusal = message.kind === 'command' ? message.whyNot() : undefined;
         // Opening may have taken the time that was left.
-        outcome = lapseOf(message, performance.now()) ?? this.#write(paced.writer, message);
+        outcome = refusal ?? lapseOf(message, performance.now()) ?? this.#write(paced.writer, message);
       }
     } catch (error) {
       outcome = error instanceof Error ? error : new Error(String(error));

@@ -41,7 +41,7 @@ function tidy(value: unknown, schema: unknown, path: string, tidying: Tidying): 
     if (seen.has(key)) throw invalidParams(memberPath, 'is given twice, in different letter cases. Keep one.');
     seen.add(key);
     if (tidying.guards && isRecord(properties) && !Object.hasOwn(known, key)) {
-      refuseGuardsInside(member, memberPath);
+      refuseGuardsInside(member, memberPath, additionalProperties === false ? Infinity : 1);
       refuseStrayGuard(
         key,
         memberPath,

@@ -1,10 +1,13 @@
 import { invalidParams } from '../protocol/errors.js';
 import { isNearMiss } from '../protocol/suggest.js';
-import { isRecord } from '../protocol/values.js';
+import { isList, isRecord } from '../protocol/values.js';
 
 export const PATTERN_KEYS = ['blacklistServices', 'blacklistTopics', 'allowPublish', 'allowCall'] as const;
 
 export const GUARD_VARIABLES = ['ROS_LOCALHOST_ONLY', 'ROS_AUTOMATIC_DISCOVERY_RANGE'];
+
+/** Those that no other program has, so they count in a part of the file that is shared too. */
+const SHARED_GUARDS = [...PATTERN_KEYS, ...GUARD_VARIABLES];
 
 const PLUGIN_PLACE = 'in the "settings" of the plugin component';
 const PLACES_BY_GUARD = new Map([
@@ -22,20 +25,28 @@ const SOUNDS_LIKE_GUARD =
  * `ownGuards` are further keys that matter so here. Without them the object is shared with others, whose keys may sound alike.
  */
 export function refuseStrayGuard(key: string, path: string, known: string[], ownGuards: string[] | undefined): void {
-  const guards = ownGuards ? [...ownGuards, ...PLACES_BY_GUARD.keys()] : [...PATTERN_KEYS, ...GUARD_VARIABLES];
+  const guards = ownGuards ? [...ownGuards, ...PLACES_BY_GUARD.keys()] : SHARED_GUARDS;
   const meant = guards.find((guard): boolean => isNearMiss(key, guard));
   if (meant === undefined && !(ownGuards && SOUNDS_LIKE_GUARD.test(key))) return;
   const place = meant === undefined || known.includes(meant) ? undefined : PLACES_BY_GUARD.get(meant);
   const choices = meant !== undefined && known.includes(meant) ? [meant] : known;
   const remedy = place
     ? `"${meant ?? ''}" belongs ${place}.`
-    : `Write ${choices.length > 1 ? 'one of ' : ''}"${choices.join('", "')}", or remove it.`;
+    : choices.length === 0
+      ? 'See the guards in docs/settings.md, or remove it.'
+      : `Write ${choices.length > 1 ? 'one of ' : ''}"${choices.join('", "')}", or remove it.`;
   throw invalidParams(path, `is not known here, and looks like a guard, so it is not ignored. ${remedy}`);
 }
 
-/** The same for the keys of an object that is ignored, or that is read by something else. */
-export function refuseGuardsInside(value: unknown, path: string): void {
-  for (const key of Object.keys(isRecord(value) ? value : {})) refuseStrayGuard(key, `${path}.${key}`, [], undefined);
+/** Throws if there is a guard inside a value that is ignored, or read by something else. `depth` limits the search. */
+export function refuseGuardsInside(value: unknown, path: string, depth = Infinity): void {
+  if (depth === 0 || !(isRecord(value) || isList(value))) return;
+  for (const [key, inner] of Object.entries(value)) {
+    const guards = depth === Infinity ? [...PLACES_BY_GUARD.keys(), 'whitelist', 'blacklist'] : SHARED_GUARDS;
+    if (guards.some((guard): boolean => guard.toLowerCase() === key.toLowerCase()))
+      refuseStrayGuard(key, `${path}.${key}`, [], []);
+    refuseGuardsInside(inner, `${path}.${key}`, depth - 1);
+  }
 }
 
 /** The same for each key of an object that nothing else checks. */

@@ -2,6 +2,7 @@ import type { FromSchema } from '../protocol/FromSchema.js';
 import { invalidParams } from '../protocol/errors.js';
 import { LIMITS, MIB } from '../protocol/limits.js';
 import { absoluteName, checkRosName } from '../protocol/rosNames.js';
+import { isNearMiss } from '../protocol/suggest.js';
 import { describeValue, isList, isRecord, quote } from '../protocol/values.js';
 import { checkPatterns } from './checkPatterns.js';
 import { GUARD_VARIABLES, refuseGuardsInside, refuseStrayGuard } from './guardKeys.js';
@@ -98,8 +99,9 @@ function environmentOf({ envVariables = {} }: WrittenSettings): Record<string, s
     if (!/^[A-Za-z_]\w*$/.test(written) || value.includes('\0'))
       throw invalidParams('envVariables', `${quote(written)} is not a valid environment variable.`);
     const name = knownKey(written, GUARD_VARIABLES);
-    if (!GUARD_VARIABLES.includes(name)) refuseStrayGuard(name, `envVariables.${name}`, GUARD_VARIABLES, undefined);
-    else if ((environment.get(name) ?? value) !== value)
+    const meant = GUARD_VARIABLES.find((guard): boolean => isNearMiss(name, guard));
+    if (meant && meant !== name) refuseStrayGuard(name, `envVariables.${name}`, GUARD_VARIABLES, undefined);
+    if (meant && (environment.get(name) ?? value) !== value)
       throw invalidParams(`envVariables.${name}`, 'is given twice. Keep one.');
     environment.set(name, value);
   }
@@ -116,7 +118,7 @@ export function namespaceOf(settings: PluginSettings, environment: NodeJS.Proces
 export function readPluginSettings(written: unknown, warnings: string[]): PluginSettings {
   if (!isRecord(written)) throw invalidParams('settings', `must be an object, not ${describeValue(written)}.`);
   const checked = check.check(written, warnings);
-  for (const key of ['metrics', 'ros2_adapter_configuration'] as const) refuseGuardsInside(checked[key], key);
+  for (const key of ['metrics', 'ros2_adapter_configuration'] as const) refuseGuardsInside(checked[key], key, 1);
   checkPatterns(checked, checked.name ?? DEFAULT_SETTINGS.name, warnings);
   const settings = {
     ...DEFAULT_SETTINGS,

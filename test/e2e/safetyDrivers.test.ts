@@ -89,12 +89,16 @@ test('a command that is never written holds nothing', async ({ world }) => {
 });
 
 test('a remote stop waits for a plugin that is restarting', async ({ world }) => {
-  const [peer, agent, app] = await operators(world, {}, 'app');
+  const [peer, agent, app] = await operators(world, { maxCommandAge: 20_000 }, 'app');
   await app.ask('publish', drive(1));
   await speedsUpTo(peer, 1);
   process.kill(agent.pids()[0], 'SIGKILL');
   expect((await app.ask('publish', drive(0))).result).toEqual({ subscribers: 1 });
   await speedsUpTo(peer, 0);
+  process.kill(agent.pids().at(-1), 'SIGKILL');
+  // The new plugin cannot know that these zeros are a stop, but they are still in time.
+  const belt = { uri: '/plugin_ros/belt', meta: { 'ros.type': 'std_msgs/Float64' }, payload: { data: 0 } };
+  expect((await app.ask('publish', belt)).error).toBeUndefined();
   expect((await app.ask('duties/fulfil', { stops: [], goals: [] })).error.code).toBe(-32013);
 });
 

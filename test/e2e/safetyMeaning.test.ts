@@ -53,15 +53,20 @@ test('a reader or server with another build of the type is sent nothing, where R
   );
   const service = join(world.folder, 'install/share/bridge_test_msgs/srv/SetGain.json');
   if (!ros.isBeforeIron) writeFileSync(service, otherHashes(readFileSync(service, 'utf8')));
-  const [peer, agent] = await world.both({}, env);
-  // The plugin has its writer before the reader comes.
+  const [peer, agent] = await world.both({ delayNewPubs: 4000 }, env);
+  // One command is held when the reader comes, and the next finds a writer.
   const publish = () => agent.publish('/wheel', 'bridge_test_msgs/Wheel', { speed: 1 });
-  expect((await publish()).result).toEqual({ subscribers: 0 });
+  const held = publish();
+  await until(async () => (await agent.request('status')).publishers[0]?.held === 1);
   await peer.listen('/wheel', 'bridge_test_msgs/Wheel');
   await peer.do('serve', { name: '/gain', type: 'bridge_test_msgs/SetGain' });
   await agent.served('/gain');
-  const codes = [(await publish()).error?.code, (await agent.call('/gain', { gain: 1 })).error?.code];
-  expect(codes).toEqual(Array(2).fill(ros.isBeforeIron ? undefined : -32010));
+  const codes = [
+    (await held).error?.code,
+    (await publish()).error?.code,
+    (await agent.call('/gain', { gain: 1 })).error?.code,
+  ];
+  expect(codes).toEqual(Array(3).fill(ros.isBeforeIron ? undefined : -32010));
 });
 
 test.for([

@@ -184,16 +184,33 @@ test.for([
   expect(await peer.received('/count', 1, 'canceled')).toEqual([1000]);
 });
 
-test('an inherited stop reaches a reader that is found late', async ({ world }) => {
-  const [peer, agent] = await world.both();
-  await agent.request('duties/fulfil', {
-    stops: [{ topic: '/cmd_vel', type: TWIST, payload: {}, qos: {} }],
-    goals: [],
-  });
+test('an inherited stop reaches a reader that is found late, whatever it asks for', async ({ world }) => {
+  const [peer, killed] = [await world.peer(), world.spawn()];
+  await peer.listen('/cmd_vel', TWIST, { qos: { deadline: 5 } });
+  await killed.request('initialize', { reportDuties: true });
+  await until(async () => (await killed.publish('/cmd_vel', TWIST, speed(1), FOREVER)) && speedsAt(peer).length > 0);
+  peer.process.kill('SIGSTOP');
+  await killed.kill('SIGKILL');
+  const agent = await world.agent();
+  await agent.request('duties/fulfil', { stops: [killed.notifications('duty/changed').at(-1).stop], goals: [] });
   await until(() => agent.stderr.includes('may still be moving'));
   await untilOlder(1500);
-  await peer.listen('/cmd_vel', TWIST);
+  peer.process.kill('SIGCONT');
   await speedsUpTo(peer, 0);
+});
+
+test('a pipe that nobody reads for a while costs neither the plugin nor a command its ending', async ({ world }) => {
+  const [peer, agent] = await world.both({ logLevel: 6 });
+  await peer.do('serve_fibonacci', { name: '/count', step: 0.001 });
+  const call = world.command(['call', '/count', '{"order": 600}', '--json']);
+  for (const child of [agent, call]) child.process.stderr.pause();
+  await Promise.all(range(10_000).map(() => agent.send('status')));
+  await until(() => call.stdout.includes('succeeded'));
+  const shutdown = agent.request('shutdown');
+  agent.process.stdin.end();
+  await shutdown;
+  for (const child of [agent, call]) child.process.stderr.resume();
+  expect([await agent.exited, await call.exited]).toEqual([0, 0]);
 });
 
 test('when the plugin of a command is killed, another stops the robot', async ({ world }) => {

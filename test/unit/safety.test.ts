@@ -73,6 +73,8 @@ it('refuses a guard that is misspelt or misplaced in another part of the file', 
     () => parseComponents('{"components": [], "envVariables": {"ROS_LOCALHOST_ONLY": true}}', []),
     () => parseComponents('{"components": [], "settings": {"allowPublish": []}}', []),
     () => readPluginSettings({ envVariables: { ROS_LOCALHOST: 1 } }, []),
+    () => readPluginSettings({ security: { readOnly: true } }, []),
+    () => readPluginSettings({ security: [{ ros: { whitelist: [] } }] }, []),
     ...['settings', 'guards', 'metrics', 'ros2_adapter_configuration'].map(
       (key) => () => readPluginSettings({ [key]: { allowPublish: [] } }, []),
     ),
@@ -102,7 +104,7 @@ it.each([
 
 it('takes a guard in envVariables in any letter case, and refuses two values for it', () => {
   const read = (envVariables) => readPluginSettings({ envVariables }, []).envVariables;
-  expect(read({ ros_localhost_only: 1, other: 2 })).toEqual({ ROS_LOCALHOST_ONLY: '1', other: '2' });
+  expect(read({ ros_localhost_only: 1, ALLOW_ALL: 2 })).toEqual({ ROS_LOCALHOST_ONLY: '1', ALLOW_ALL: '2' });
   expect(() => read(['ROS_LOCALHOST_ONLY=1', 'ROS_LOCALHOST_ONLY=0'])).toThrow('given twice');
 });
 
@@ -146,7 +148,7 @@ function withParameters(yaml, ...more) {
 const simTime = (nodes, value) => `"${nodes}": {ros__parameters: {use_sim_time: ${value}}}\n`;
 
 it.each([
-  [simTime('/**', true), [], true],
+  [simTime('/**', true) + simTime('amcl', null), [], true],
   [simTime('amcl', false) + simTime('/r1/plugin_ros', true), [], true],
   [`r1: {${simTime('plugin_ros', true).trim()}}`, [], true],
   [simTime('/**', true) + simTime('/*/plugin_ros', false), [], false],
