@@ -10,6 +10,8 @@ export interface DeadmanEvents {
   /** The stop that is owed now, told before the command that makes it so is written. */
   onDuty(stop: StopDuty | undefined): void;
   onStopped(): void;
+  /** After the stop's last repeat. */
+  onRepeated(): void;
 }
 
 /** A best-effort reader is never sent a lost packet again, so the stop is. */
@@ -81,7 +83,10 @@ export class Deadman {
     this.#timer = setTimeout((): void => {
       this.#noteIfDue(performance.now());
       if (this.#owed?.writer.owesStop()) this.#watch();
-      else this.release();
+      else {
+        this.#events.onRepeated();
+        this.release();
+      }
     }, waitMs);
   }
 

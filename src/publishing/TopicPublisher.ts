@@ -73,7 +73,11 @@ export class TopicPublisher {
     this.#delayMs = delayMs;
     this.#log = log;
     this.driver = new Driver(topic);
-    this.deadman = new Deadman(ros.converter, log, { onDuty, onStopped: (): void => this.#count(performance.now()) });
+    this.deadman = new Deadman(ros.converter, log, {
+      onDuty,
+      onStopped: (): void => this.#count(performance.now()),
+      onRepeated: (): void => this.#paced?.noteWrite(performance.now()),
+    });
   }
 
   get writer(): Writer | undefined {

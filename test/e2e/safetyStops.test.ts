@@ -68,6 +68,15 @@ test.for([
   expect((await peer.received('/drive', 1 + STOPS)).slice(1, 1 + STOPS)).toMatchObject(Array(STOPS).fill(stop));
 });
 
+test('on exit, a reader is given time to confirm the last repeat of a stop too', async ({ world }) => {
+  const [peer, agent] = await driving(world);
+  peer.process.kill('SIGSTOP');
+  const started = performance.now();
+  await agent.end().finally(() => peer.process.kill('SIGCONT'));
+  // The repeats take one second, and the wait another.
+  expect(performance.now() - started).toBeGreaterThan(1900);
+});
+
 test('a robot that restarts is not given the commands of a past drive', async ({ world }) => {
   const qos = { durability: 'transient_local' };
   const [peer, agent] = await driving(world, { qos });

@@ -56,7 +56,10 @@ export class Peer extends Child {
 
   /** The payloads of a name's events, once there are at least `count`. */
   async received(name, count = 1, event = 'message') {
-    await until(() => this.seen(name, event).length >= count);
+    await until(() => this.seen(name, event).length >= count).catch((cause) => {
+      const seen = this.seen(name, event);
+      throw new Error(`${name} got ${seen.length} of ${count}. The last: ${JSON.stringify(seen.slice(-5))}`, { cause });
+    });
     return this.seen(name, event).map(({ payload }) => payload);
   }
 
