@@ -17,6 +17,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import PointCloud2
 
+try:
+    from rclpy.event_handler import PublisherEventCallbacks
+except ImportError:  # before Iron
+    from rclpy.qos_event import PublisherEventCallbacks
+
 name, latched, silent = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
 rclpy.init(args=["--ros-args", "--disable-external-lib-logs"])
 node = rclpy.create_node(name)
@@ -30,13 +35,15 @@ grid = OccupancyGrid(data=array.array("b", bytes(1_000_000)))
 node.create_service(GetMap, "/get_map", lambda _request, _response: GetMap.Response(map=grid))
 node.create_service(SetMap, "/set_map", lambda _request, response: response)
 passing = []
+# The executor fails if an event that it waits for is destroyed.
+NO_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
 
 
 def churn():
     if passing:
         node.destroy_publisher(passing.pop())
     else:
-        passing.append(node.create_publisher(Odometry, "/passing", 1))
+        passing.append(node.create_publisher(Odometry, "/passing", 1, event_callbacks=NO_EVENTS))
 
 
 def publish_large(count, megabytes, hz):

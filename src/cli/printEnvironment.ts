@@ -1,6 +1,6 @@
 // The launcher runs this first, and applies what it prints: the loader reads LD_LIBRARY_PATH only as a process starts.
 import minimist from 'minimist';
-import { findRos } from '../environment/findRos.js';
+import { loaderVariables } from '../environment/findRos.js';
 
 const { settings, name }: Record<string, unknown> = minimist(process.argv.slice(2), { string: ['settings', 'name'] });
 const variables: Record<string, string> = {};
@@ -12,8 +12,7 @@ try {
       loadPluginSettings(settings, typeof name === 'string' ? name : undefined, []).envVariables,
     );
   }
-  const install = findRos({ ...process.env, ...variables });
-  if (install) variables.LD_LIBRARY_PATH = install.libraryFolders.join(':');
+  Object.assign(variables, loaderVariables({ ...process.env, ...variables }));
 } catch {
   // The plugin meets the same fault, and has a log and an agent to tell.
 }

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { loaderVariables } from '../environment/findRos.js';
 import { EXECUTABLE, PROGRAM } from '../environment/locations.js';
 import type { RpcError } from '../protocol/errors.js';
 import type { Method, Params } from '../protocol/params.js';
@@ -81,11 +82,11 @@ export class PluginClient extends EventEmitter<PluginEvents> {
     const { onLog = (line): void => console.error(line), signal } = options;
     const { plugin = PROGRAM, envVariables } = readPluginSettings(settings, []);
     signal?.throwIfAborted();
-    const connection = new Connection(
-      plugin === PROGRAM ? EXECUTABLE : plugin,
-      { ...process.env, ...envVariables },
-      onLog,
-    );
+    const env = { ...process.env, ...envVariables };
+    const connection =
+      plugin === PROGRAM
+        ? new Connection(EXECUTABLE, { ...env, ...loaderVariables(env), ROCOS_LOADER_IS_SET: '1' }, onLog)
+        : new Connection(plugin, env, onLog);
     const giveUp = (): void => connection.process.kill('SIGKILL');
     signal?.addEventListener('abort', giveUp);
     try {

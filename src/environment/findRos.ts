@@ -128,3 +128,13 @@ export function findRos(environment: NodeJS.ProcessEnv): RosInstall | undefined 
     .find(existsSync);
   return mark === undefined ? undefined : rosAt(realpathSync(dirname(mark)), libraryPathOf(environment));
 }
+
+/** What the plugin's process must start with. Empty if no ROS is found, which the plugin then reports itself. */
+export function loaderVariables(environment: NodeJS.ProcessEnv): Record<string, string> {
+  try {
+    const install = findRos(environment);
+    return install ? { LD_LIBRARY_PATH: install.libraryFolders.join(':') } : {};
+  } catch {
+    return {};
+  }
+}

@@ -1,4 +1,8 @@
-import { distance } from 'fastest-levenshtein';
+import { loadLate } from './loadLate.js';
+
+function distance(a: string, b: string): number {
+  return loadLate<typeof import('fastest-levenshtein')>('fastest-levenshtein', import.meta.url).distance(a, b);
+}
 import { shorten } from './values.js';
 
 const MAX_LISTED = 24;
