@@ -136,7 +136,7 @@ export class LocalizationSource implements StreamSource {
         checkPartType(kind, topic, type);
         return receive;
       };
-      stops.push(inputs.listen({ topic, qos: {} }, output, plan), (): void => worker.close());
+      stops.push(inputs.listen({ topic, qos: {}, keepsState: true }, output, plan), (): void => worker.close());
     }
     return stopAll(stops);
   }

@@ -48,11 +48,16 @@ export class StreamInputs {
   }
 
   /** `plan` is called once for each type that the topic has, and throws if that type is of no use. */
-  listen(use: TopicUse, reporter: Reporter, plan: (type: MessageType) => (sample: Sample) => void): () => void {
+  listen(
+    use: TopicUse & Pick<TopicListener, 'keepsState'>,
+    reporter: Reporter,
+    plan: (type: MessageType) => (sample: Sample) => void,
+  ): () => void {
     let handle: ((sample: Sample) => void) | undefined;
     const listener: TopicListener = {
       wish: { ...use.qos, depth: reporter.query.depth ?? use.qos.depth },
       intervalMs: reporter.query.intervalMs,
+      keepsState: use.keepsState,
       onState(type, problem): void {
         handle = undefined;
         try {

@@ -22,6 +22,8 @@ export interface TopicListener {
   readonly intervalMs?: number;
   /** Whether it is done with a sample's `cdr` when `onSample` returns, which spares a copy. */
   readonly borrows?: boolean;
+  /** Whether it only keeps a state, which a repeat cannot spoil. It then gets latched values at once, ahead of their replay. */
+  readonly keepsState?: boolean | undefined;
   /** Called on joining and on each change, before any sample of a new type. With both set, some publishers are read. */
   onState(type: MessageType | undefined, problem: RpcError | undefined): void;
   onSample(sample: Sample): void;
@@ -101,7 +103,8 @@ export class TopicFeed {
     this.#readers.drain();
     this.listeners.add(listener);
     if (!this.#renegotiate()) listener.onState(this.type, this.problem);
-    for (const sample of this.latched()) if (!sample.source.canReplay) this.#offer(listener, sample);
+    for (const sample of this.latched())
+      if (listener.keepsState || !sample.source.canReplay) this.#offer(listener, sample);
     this.#readers.sampleEvery(this.#leastIntervalMs());
   }
 

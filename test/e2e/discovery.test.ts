@@ -10,16 +10,16 @@ import { range, until } from '../support/until.ts';
 import { hasLibrary, namespaceTest, ros, test } from '../support/world.ts';
 
 test('subscribe and call go ahead once their name is seen, while a list waits for the rest', async ({ world }) => {
-  const [peer, slow] = await Promise.all([world.peer(), world.peer()]);
+  const [peer, starting] = await Promise.all([world.peer(), world.peer()]);
   await (await peer.advertise('/map', 'std_msgs/Int32', { qos: LATCHED })).publish({ data: 7 });
   await peer.do('serve', { name: '/switch', type: 'std_srvs/SetBool' });
-  await slow.advertise('/slow', 'std_msgs/Int32', { node: 'slow' });
-  slow.process.kill('SIGSTOP');
   const agent = world.spawn();
   const [listed, subscribed, called] = [agent.send('topics/list'), agent.subscribe('/map'), agent.call('/switch')];
+  // Discovery is not over while the graph grows.
+  let [isCalled, topics] = [false, 0];
+  void called.then(() => (isCalled = true));
+  await until(async () => (await starting.advertise(`/new${topics++}`, 'std_msgs/Int32')) && isCalled);
   const { subscription } = await subscribed;
-  await called;
-  slow.process.kill('SIGCONT');
   const place = async (reply) => agent.output.indexOf(await reply);
   expect(await place(listed)).toBeGreaterThan(await place(called));
   expect([subscription, (await called).error]).toEqual([1, undefined]);

@@ -344,6 +344,28 @@ test('localization sends each part with its transform, the large ones only when 
   expect(await peer.received('/cancel')).toEqual([{ data: true }]);
 });
 
+test('a later localization subscription starts with the map and transforms, without waiting for a replay', async ({
+  world,
+}) => {
+  const [[peer, agent], mapper] = await Promise.all([world.both(ros2({ localization: LOCALIZATION })), world.peer()]);
+  await latch(mapper, '/tf_static', 'tf2_msgs/TFMessage', { transforms: [edge('map', 'odom', { x: 10 })] });
+  await latch(mapper, '/map', 'nav_msgs/OccupancyGrid', { info: { width: 1, height: 1 }, data: [100] });
+  await (
+    await peer.advertise('/odom', 'nav_msgs/Odometry')
+  ).stream({ hz: 20, payload: { header: { frame_id: 'odom' } } });
+  const first = await stream(agent, 'where');
+  await until(
+    () => values(first).some(({ map }) => map) && values(first).at(-1).odometry.worldToLocal.translation.x === 10,
+  );
+  mapper.process.kill('SIGSTOP');
+  const later = await stream(agent, 'where', '?int=1h');
+  await later.take().finally(() => mapper.process.kill('SIGCONT'));
+  expect(values(later)[0]).toMatchObject({
+    map: { data: 'ZA==' },
+    odometry: { worldToLocal: { translation: { x: 10 } } },
+  });
+});
+
 test('a costmap that changes behind a stalled agent is not lost', async ({ world }) => {
   const [peer, agent] = await world.both({ ...ros2({ localization: LOCALIZATION }), maxQueuedBytes: 1000 });
   await (await peer.advertise('/odom', 'geometry_msgs/PoseWithCovarianceStamped')).stream({ hz: 50, payload: {} });
