@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { cachedFolder } from '../../dist/setup/cachedFolder.js';
@@ -74,7 +74,13 @@ if (ros.isFastDds) {
     const port = String(21_000 + world.domain);
     const env = { ROS_DISCOVERY_SERVER: `127.0.0.1:${port}`, ROS_SUPER_CLIENT: 'False' };
     const tool = join(ros.prefix, 'bin/fast-discovery-server');
-    world.adopt(new Child(tool, ['-i', '0', '-l', '127.0.0.1', '-p', port], { env: world.env }));
+    // Fast DDS 3's tool takes the number of a command, and its wheel does not find its own libraries.
+    const command = hasLibrary('fastrtps') ? ['-i', '0'] : ['42'];
+    const bundled = readdirSync(join(ros.prefix, 'lib'))
+      .filter((name) => name.startsWith('python3'))
+      .map((name) => join(ros.prefix, 'lib', name, 'site-packages/ros_fastdds.libs'));
+    const toolEnv = { ...world.env, LD_LIBRARY_PATH: [world.env.LD_LIBRARY_PATH, ...bundled].join(':') };
+    world.adopt(new Child(tool, [...command, '-l', '127.0.0.1', '-p', port], { env: toolEnv }));
     const peer = await world.peer([], env);
     await (await peer.advertise('/map', 'std_msgs/Int32', { qos: LATCHED })).publish({ data: 7 });
     await peer.do('serve', { name: '/switch', type: 'std_srvs/SetBool' });
