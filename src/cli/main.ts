@@ -1,7 +1,6 @@
 import { writeSync } from 'node:fs';
 import { PROGRAM } from '../environment/locations.js';
 import { messageOf } from '../protocol/errors.js';
-import { loadLate } from '../protocol/loadLate.js';
 import { suggest } from '../protocol/suggest.js';
 import { isKeyOf, quote } from '../protocol/values.js';
 import { type Command, Flags, UsageError } from './flags.js';
@@ -35,7 +34,7 @@ async function main(args: string[]): Promise<number | undefined> {
     throw new UsageError(`There is no command ${quote(name)}. ${suggest(name, Object.keys(COMMANDS))}`);
   const command = name
     ? (await COMMANDS[name]()).command
-    : loadLate<typeof import('./plugin.js')>('./plugin.js', import.meta.url).pluginCommand(outputDescriptor);
+    : (await import('./plugin.js')).pluginCommand(outputDescriptor);
   const flags = new Flags(args.slice(name ? 1 : 0), command);
   if (!flags.has('help')) return command.run(flags);
   writeSync(outputDescriptor, `${command.help.trim()}\n`);

@@ -1,7 +1,6 @@
 import { PROGRAM } from '../environment/locations.js';
 import { createLogger, setLogLevel } from '../logging/logger.js';
 import { Bridge } from '../plugin/Bridge.js';
-import { joinRos } from '../plugin/joinRos.js';
 import { ExitCode, onStopSignal } from '../plugin/stopSignals.js';
 import { messageOf } from '../protocol/errors.js';
 import { absoluteName } from '../protocol/rosNames.js';
@@ -45,8 +44,7 @@ Example:
     };
     try {
       const name = remappings.get('__node') ?? remappings.get('__name') ?? 'republisher';
-      const settings = { ...base, name, ROS_NAMESPACE: remappings.get('__ns') ?? base.ROS_NAMESPACE };
-      const started = new Bridge(joinRos(settings), settings, log);
+      const started = new Bridge({ ...base, name, ROS_NAMESPACE: remappings.get('__ns') ?? base.ROS_NAMESPACE }, log);
       bridge = started;
       const resolve = (topic: string): string => absoluteName(topic, started.ros.namespace);
       warnings.push(

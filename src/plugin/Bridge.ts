@@ -1,14 +1,18 @@
 import { Calls } from '../calls/Calls.js';
 import { Parameters } from '../calls/Parameters.js';
+import { findRos, NO_ROS, type RosInstall } from '../environment/findRos.js';
 import type { Logger } from '../logging/logger.js';
 import type { Metrics } from '../metrics/Metrics.js';
 import { invalidParams, messageOf } from '../protocol/errors.js';
 import { loadLate } from '../protocol/loadLate.js';
+import { legalNodeName } from '../protocol/rosNames.js';
 import { Uris } from '../protocol/Uris.js';
 import { Publishers } from '../publishing/Publishers.js';
 import type { Republisher } from '../republisher/Republisher.js';
-import type { RosNode } from '../ros/RosNode.js';
-import type { PluginSettings } from '../settings/pluginSettings.js';
+import { Guard } from '../ros/Guard.js';
+import { RosNode } from '../ros/RosNode.js';
+import type { Wake } from '../ros/Intake.js';
+import { namespaceOf, type PluginSettings } from '../settings/pluginSettings.js';
 import { readTextFile } from '../settings/readTextFile.js';
 import type { Streams } from '../streams/Streams.js';
 import { TopicFeeds } from '../topics/TopicFeeds.js';
@@ -20,6 +24,8 @@ const CHECKED_IN_A_POLL = 100;
 
 /** Everything on the ROS side, built from the settings. It knows nothing of JSON-RPC. */
 export class Bridge {
+  readonly install: RosInstall;
+  readonly ros: RosNode;
   readonly uris: Uris;
   readonly topicList: TopicList;
   readonly feeds: TopicFeeds;
@@ -36,11 +42,21 @@ export class Bridge {
   #pollTimer: NodeJS.Timeout | undefined;
 
   constructor(
-    readonly ros: RosNode,
     readonly settings: PluginSettings,
     readonly log: Logger,
+    wake?: Wake,
   ) {
-    const { install } = ros;
+    const install = findRos(process.env);
+    if (!install) throw new Error(NO_ROS);
+    this.install = install;
+    this.ros = new RosNode(
+      install,
+      legalNodeName(settings.name),
+      namespaceOf(settings, process.env),
+      new Guard(settings),
+      settings.use_sim_time,
+      wake,
+    );
     this.uris = new Uris(settings.name);
     this.topicList = new TopicList(this.ros, this.uris, settings.keepOldTopics);
     this.feeds = new TopicFeeds(this.ros, log);

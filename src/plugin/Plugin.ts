@@ -5,7 +5,6 @@ import { type Logger, setLogLevel } from '../logging/logger.js';
 import type { Output } from '../logging/Output.js';
 import { checkParams } from '../protocol/checkParams.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
-import { loadLate } from '../protocol/loadLate.js';
 import { PARAMS_SCHEMAS } from '../protocol/params.js';
 import { type Notifications, PROTOCOL_VERSION, type Results } from '../protocol/results.js';
 import { isNearMiss, suggest } from '../protocol/suggest.js';
@@ -18,9 +17,8 @@ import type { Request } from '../rpc/Request.js';
 import { Server } from '../rpc/Server.js';
 import { refuseStrayGuards } from '../settings/guardKeys.js';
 import { DEFAULT_SETTINGS, type PluginSettings, readPluginSettings } from '../settings/pluginSettings.js';
-import type { Bridge } from './Bridge.js';
-import { joinRos } from './joinRos.js';
-import type { Router } from './Router.js';
+import { Bridge } from './Bridge.js';
+import { Router } from './Router.js';
 import { ExitCode, onParentGone, onStopSignal, onSuspend } from './stopSignals.js';
 
 /** Adds its warnings to the list, and throws if the settings are wrong. */
@@ -93,11 +91,7 @@ export class Plugin {
     setLogLevel(this.#log, settings.logLevel);
     this.#outbox.maxQueuedBytes = settings.maxQueuedBytes;
     this.#server.limitRequestBytes(settings.maxRequestBytes);
-    const ros = joinRos(settings, this.#outbox.gather);
-    // Half of the code is loaded only now, while discovery is under way.
-    const { Bridge } = loadLate<typeof import('./Bridge.js')>('./Bridge.js', import.meta.url);
-    const { Router } = loadLate<typeof import('./Router.js')>('./Router.js', import.meta.url);
-    const bridge = new Bridge(ros, settings, this.#log);
+    const bridge = new Bridge(settings, this.#log, this.#outbox.gather);
     this.#running = { bridge, router: new Router(bridge, this.#server, this.#outbox) };
     if (reportsDuties) {
       bridge.publishers.on('duty', this.#reportDuty);
@@ -111,7 +105,7 @@ export class Plugin {
       version: packageVersion(),
       name: settings.name,
       node: bridge.ros.fullName.slice(1),
-      rosDistro: bridge.ros.install.distro,
+      rosDistro: bridge.install.distro,
       rmw: bridge.ros.rmw,
       monotonicMs: monotonicMs(),
       warnings,

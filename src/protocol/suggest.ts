@@ -1,8 +1,4 @@
-import { loadLate } from './loadLate.js';
-
-function distance(a: string, b: string): number {
-  return loadLate<typeof import('fastest-levenshtein')>('fastest-levenshtein', import.meta.url).distance(a, b);
-}
+import { distance } from 'fastest-levenshtein';
 import { shorten } from './values.js';
 
 const MAX_LISTED = 24;

@@ -41,12 +41,11 @@ export class RosNode {
   isDiscovering = true;
   readonly #context: Handle;
   readonly #domainBefore: DomainBefore;
-  readonly #joinedAt: number;
   readonly #parts: NodeParts;
   readonly #simClock: SimClock | undefined;
 
   constructor(
-    readonly install: RosInstall,
+    install: RosInstall,
     name: string,
     readonly namespace: string,
     readonly guard: Guard,
@@ -73,7 +72,6 @@ export class RosNode {
     } finally {
       native.holdReceivers(false);
     }
-    this.#joinedAt = performance.now();
     this.fullName = absoluteName(name, namespace);
     const intake = new Intake(native, node, install.distro, vendor, wake);
     const directory = vendor && new NodeDirectory(isBeforeIron(install) ? 24 : 16);
@@ -92,7 +90,7 @@ export class RosNode {
   }
 
   async discover(signal: AbortSignal, onStep?: () => void): Promise<void> {
-    await awaitDiscovery(this.graph, this.#domainBefore, this.#joinedAt, signal, onStep);
+    await awaitDiscovery(this.graph, this.#domainBefore, signal, onStep);
     await this.#simClock?.awaitFirstTime();
     this.isDiscovering = false;
   }

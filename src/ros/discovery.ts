@@ -59,12 +59,12 @@ function survey(graph: Graph): { size: number; isAlone: boolean; hasStranger: bo
 export async function awaitDiscovery(
   graph: Graph,
   { domain, hasNeighbour, drops }: DomainBefore,
-  started: number,
   signal: AbortSignal,
   onStep?: () => void,
 ): Promise<void> {
+  const started = performance.now();
   const leastAloneMs = hasNeighbour ? FAST_DDS_ANNOUNCEMENT_MS + EXTRA_MS : LEAST_ALONE_MS;
-  let [changed, lastAlone, lastDrops] = [performance.now(), started, drops];
+  let [changed, lastAlone, lastDrops] = [started, started, drops];
   for (let [version, seen] = [graph.version(), survey(graph)]; ;) {
     await sleep(STEP_MS, undefined, { signal });
     onStep?.();
