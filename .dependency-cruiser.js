@@ -5,11 +5,12 @@ const HOST = ['host', ...BELOW_HOST];
 
 /** What each folder may import, besides itself. */
 const FOLDERS = {
-  cli: ['agent', 'plugin', 'client', 'connector', 'messages', ...HOST],
+  cli: ['agent', 'plugin', 'client', 'connector', 'mqtt', 'messages', ...HOST],
   // The viewer's page draws the transform tree, which the streams also build.
-  agent: ['client', 'connector', 'messages/tf', ...HOST],
-  client: HOST,
-  connector: HOST,
+  agent: ['client', 'connector', 'mqtt', 'messages/tf', ...HOST],
+  client: ['mqtt', ...HOST],
+  connector: ['mqtt', ...HOST],
+  mqtt: HOST,
   plugin: ['messages', ...HOST],
   messages: HOST,
   host: BELOW_HOST,

@@ -1,9 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
   Makes Fast DDS use UDPv4 alone, with no shared memory. Name this file in envVariables:
-    "FASTRTPS_DEFAULT_PROFILES_FILE": "/path/to/fastdds-udp-only.xml",
-    "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"
-  The range matters: with LOCALHOST, or ROS_LOCALHOST_ONLY=1, ROS adds transports of its own, shared memory among them.
+    "FASTRTPS_DEFAULT_PROFILES_FILE": "/path/to/fastdds-udp-only.xml"
+  When discovery is limited to this host, ROS adds transports of its own, shared memory among them. The plugin then
+  uses fastdds-udp-loopback.xml in this file's place, unless you have changed this one's transport or participant.
 -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>

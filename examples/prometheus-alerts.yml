@@ -7,6 +7,11 @@ groups:
         for: 2m
         annotations:
           summary: '{{ $labels.instance }} does not answer. Read its log.'
+      # Between its crashes it answers, so TargetDown never fires.
+      - alert: PluginRestarting
+        expr: changes(ros2_plugin_start_time_seconds[15m]) >= 3
+        annotations:
+          summary: '{{ $labels.instance }} keeps restarting. Read its log.'
       - alert: MessagesDropped
         expr: rate(ros2_plugin_topic_messages_dropped_total[5m]) > 0
         for: 5m
@@ -39,6 +44,16 @@ groups:
         for: 2m
         annotations:
           summary: '{{ $labels.robot_id }} has no connection to the broker.'
+      # This also sees a plugin that dies before it is ever scraped.
+      - alert: PluginCrashLooping
+        expr: increase(inorbit_connector_ros2_agent_plugin_failures_total[15m]) >= 3
+        annotations:
+          summary: 'The plugin {{ $labels.plugin }} keeps failing. Read the log of its agent.'
+      - alert: LoopErrors
+        expr: rate(inorbit_connector_execution_loop_errors_total[5m]) > 0
+        for: 10m
+        annotations:
+          summary: 'Passes of the loop of {{ $labels.instance }} keep failing. Read its log.'
       - alert: LoopStalled
         expr: rate(inorbit_connector_execution_loop_ticks_total[5m]) == 0
         for: 5m

@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 const [SOURCE, TARGET] = ['src', 'dist'].map((root) => `${root}/agent/viewer/page`);
 
 const { metafile } = await build({
-  entryPoints: ['index.html', 'main.ts', 'style.css'].map((name) => `${SOURCE}/${name}`),
+  entryPoints: ['index.html', 'main.ts', 'fleet.html', 'fleet.ts', 'style.css'].map((name) => `${SOURCE}/${name}`),
   outdir: TARGET,
   bundle: true,
   format: 'esm',

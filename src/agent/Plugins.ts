@@ -32,6 +32,7 @@ export class Plugins extends EventEmitter<SupervisionEvents> {
     if (!plugin) {
       this.#pluginsByName.set(name, (plugin = new SupervisedPlugin(name, this.#log)));
       plugin.on('changed', (which): boolean => this.emit('changed', which));
+      plugin.on('failed', (which): boolean => this.emit('failed', which));
       forwardEvents(plugin, this);
     }
     return plugin;

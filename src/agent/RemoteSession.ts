@@ -4,48 +4,23 @@ import { isKeyOf, isList, isRecord, quote } from '../base/values.js';
 import type { Logger } from '../host/logging/logger.js';
 import { ErrorCode, invalidParams, RpcError, toRpcError } from '../protocol/errors.js';
 import { errorLine, requestLine, resultLine } from '../protocol/lines.js';
-import { type Method, PARAMS_SCHEMAS, type RequestId } from '../protocol/params.js';
+import { PARAMS_SCHEMAS, type RequestId } from '../protocol/params.js';
 import type { ParsedRequest } from '../protocol/parseRequest.js';
-import type { Notifications } from '../protocol/results.js';
+import type { LeaseState, Notifications } from '../protocol/results.js';
 import { mayBeStop } from '../protocol/stops.js';
 import type { Terms } from '../protocol/terms.js';
+import { isWriting } from '../protocol/writing.js';
 import { pluginNameOf, type Plugins } from './Plugins.js';
+import type { RemoteLink } from './RemoteLink.js';
+import { RemoteSubscriptions } from './RemoteSubscriptions.js';
 import { RemoteWrites, type WriteRules } from './RemoteWrites.js';
 import type { SupervisedPlugin } from './SupervisedPlugin.js';
 import { issueToken } from './tokens.js';
 
-/** The way back to a remote client. Every line ends with a newline. */
-export interface RemoteLink {
-  reply(line: string): void;
-  /** A line that may be dropped, with the others of its lane, if the client is slow. */
-  notify(lane: string, line: Buffer): void;
-  forget(lane: string): void;
-}
+/** What the `doctor` method answers. */
+export type Examine = (plugin: SupervisedPlugin) => Promise<unknown>;
 
-/** A method that is not listed here counts as one that writes, so a new one is safe by default. */
-const READING: Method[] = [
-  'initialize',
-  'shutdown',
-  'topics/list',
-  'inputs/list',
-  'services/list',
-  'streams/list',
-  'types/describe',
-  'subscribe',
-  'unsubscribe',
-  'parameters/list',
-  'parameters/get',
-  'graph/check',
-  'status',
-];
-const MAX_SUBSCRIPTIONS = 256;
 const MAX_IN_FLIGHT = 256;
-const COMMA = 0x2c;
-const LINE_END = Buffer.from('}\n');
-
-export function isWriting(method: string): boolean {
-  return isKeyOf(PARAMS_SCHEMAS, method) && !READING.includes(method);
-}
 
 /** The plugin's own protocol, for one client that shares the agent's plugins with others. */
 export class RemoteSession {
@@ -53,12 +28,14 @@ export class RemoteSession {
   readonly #link: RemoteLink;
   readonly #rules: WriteRules;
   readonly #writes: RemoteWrites;
-  readonly #endsBySubscription = new Map<unknown, () => void>();
+  readonly #subscriptions: RemoteSubscriptions;
+  readonly #examine: Examine | undefined;
   readonly #inFlight = new Map<AbortController, RequestId | undefined>();
-  #lastSubscription = 0;
   #isClosed = false;
 
-  constructor(plugins: Plugins, link: RemoteLink, rules: WriteRules, log: Logger) {
+  constructor(plugins: Plugins, link: RemoteLink, rules: WriteRules, log: Logger, examine?: Examine) {
+    this.#examine = examine;
+    this.#subscriptions = new RemoteSubscriptions(link);
     this.#plugins = plugins;
     this.#link = link;
     this.#rules = rules;
@@ -67,12 +44,20 @@ export class RemoteSession {
     plugins.on('driver/replaced', this.#tellReplaced).on('call/problem', this.#tellProblem);
   }
 
+  get open(): Pick<LeaseState, 'requests' | 'cancelled' | 'subscriptions'> {
+    const ids = (isCancelled: boolean): RequestId[] =>
+      [...this.#inFlight].flatMap(([{ signal }, id]): RequestId[] =>
+        id !== undefined && signal.aborted === isCancelled ? [id] : [],
+      );
+    return { requests: ids(false), cancelled: ids(true), subscriptions: this.#subscriptions.numbers };
+  }
+
   /** `admit` is asked last, about a request that writes. It throws to refuse it, or says how many ms it has left. */
   receive(request: ParsedRequest, admit = (): number => Infinity): void {
     const { id } = request;
     const cancellation = new AbortController();
     const answer = (line: (to: RequestId) => string): void => {
-      if (id !== undefined && !this.#isClosed && this.#inFlight.has(cancellation)) this.#link.reply(line(id));
+      if (id !== undefined && !this.#isClosed && this.#inFlight.has(cancellation)) this.#link.reply(line(id), id);
     };
     const admitAlone = (): number => {
       const timeLeftMs = admit();
@@ -100,13 +85,13 @@ export class RemoteSession {
     this.#plugins.off('topics/changed', this.#announceTopics).off('changed', this.#announcePlugin);
     this.#plugins.off('driver/replaced', this.#tellReplaced).off('call/problem', this.#tellProblem);
     this.#writes.record.close();
+    this.#subscriptions.close();
     this.#release();
     this.#link.forget('news');
   }
 
   #release(): void {
-    for (const end of this.#endsBySubscription.values()) end();
-    this.#endsBySubscription.clear();
+    this.#subscriptions.endAll();
     for (const cancellation of this.#inFlight.keys()) cancellation.abort();
   }
 
@@ -144,6 +129,8 @@ export class RemoteSession {
       return null;
     }
     if (method === 'token/get') return { token: issueToken(), maxCommandAge: this.#rules.maxCommandAge };
+    const pluginName = typeof named === 'string' ? named : undefined;
+    if (method === 'doctor' && this.#examine) return this.#examine(this.#plugins.enabled(pluginName, 'plugin'));
     if (!isKeyOf(PARAMS_SCHEMAS, method))
       throw new RpcError(
         ErrorCode.methodNotFound,
@@ -151,20 +138,22 @@ export class RemoteSession {
       );
     if (this.#inFlight.size > MAX_IN_FLIGHT * (mayBeStop(method, params) ? 2 : 1))
       throw new RpcError(ErrorCode.limitExceeded, `${MAX_IN_FLIGHT} requests are unanswered. Wait for some replies.`);
-    if (method === 'unsubscribe') return this.#unsubscribe(params.subscription);
+    if (method === 'unsubscribe') return this.#subscriptions.unsubscribe(params.subscription);
     if (method === 'shutdown') {
       // The plugins are shared, so it ends only what is this client's.
       this.#release();
       return null;
     }
-    if (named === undefined && /^(topics|inputs|services|streams)\/list$/.test(method)) return this.#listAll(method);
-    const { uri } = params;
+    if (named === undefined && /^(topics|inputs|services|streams|goals)\/list$/.test(method))
+      return this.#listAll(method);
+    const { uri, goal } = params;
+    const [target, key] = typeof goal === 'string' ? [goal, 'goal'] : [uri, 'uri'];
     const plugin =
-      typeof uri === 'string'
-        ? this.#plugins.enabled(pluginNameOf(uri), 'uri')
-        : this.#plugins.enabled(typeof named === 'string' ? named : undefined, 'plugin');
+      typeof target === 'string' && (key === 'uri' || target.startsWith('/'))
+        ? this.#plugins.enabled(pluginNameOf(target), key)
+        : this.#plugins.enabled(pluginName, 'plugin');
     if (method === 'initialize') return { ...plugin.running().info, readOnly: this.#rules.whyReadOnly !== undefined };
-    if (method === 'subscribe' && typeof uri === 'string') return this.#subscribe(plugin, uri);
+    if (method === 'subscribe' && typeof uri === 'string') return this.#subscriptions.subscribe(plugin, uri);
     const lane = `call ${String(id)}`;
     const onFeedback = (payload: unknown): void =>
       this.#link.notify(lane, Buffer.from(requestLine('call/feedback', { id, payload })));
@@ -185,50 +174,5 @@ export class RemoteSession {
     return {
       [key]: results.flatMap((result): unknown[] => (isRecord(result) && isList(result[key]) ? result[key] : [])),
     };
-  }
-
-  async #subscribe(plugin: SupervisedPlugin, uri: string): Promise<{ subscription: number }> {
-    if (this.#endsBySubscription.size + this.#inFlight.size > MAX_SUBSCRIPTIONS)
-      throw new RpcError(
-        ErrorCode.limitExceeded,
-        `A client may have ${MAX_SUBSCRIPTIONS} subscriptions. Unsubscribe from some.`,
-      );
-    const subscription = ++this.#lastSubscription;
-    const lane = `subscription ${subscription}`;
-    // The plugin's number changes when it restarts, so the client's own takes its place. The rest is not parsed.
-    const head = Buffer.from(`{"jsonrpc":"2.0","method":"message","params":{"subscription":${subscription}`);
-    let early: Buffer[] | undefined = [];
-    const send = (line: Buffer): unknown => (early ? early.push(line) : this.#link.notify(lane, line));
-    const stop = await plugin.subscribe(uri, {
-      onMessage: (params): unknown => send(Buffer.concat([head, params.subarray(params.indexOf(COMMA)), LINE_END])),
-      onProblem: (problem): unknown =>
-        send(Buffer.from(requestLine('subscription/problem', { subscription, problem }))),
-    });
-    const end = (): void => {
-      stop();
-      early = [];
-      this.#link.forget(lane);
-    };
-    if (this.#isClosed) end();
-    else this.#endsBySubscription.set(subscription, end);
-    // What has come already waits until the reply has gone.
-    setImmediate((): void => {
-      const lines = early ?? [];
-      if (this.#endsBySubscription.has(subscription)) early = undefined;
-      lines.forEach(send);
-    });
-    return { subscription };
-  }
-
-  #unsubscribe(subscription: unknown): null {
-    const end = this.#endsBySubscription.get(subscription);
-    if (!end)
-      throw invalidParams(
-        'subscription',
-        'there is no such subscription. Give a number that subscribe returned, once.',
-      );
-    this.#endsBySubscription.delete(subscription);
-    end();
-    return null;
   }
 }

@@ -3,13 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Backoff } from '../base/Backoff.js';
 import { PLUGIN_EVENTS, PluginClient, type PluginEvents } from '../client/PluginClient.js';
 import type { MessageSink, RequestOptions } from '../client/requestOptions.js';
+import { RestoredSubscription } from '../client/RestoredSubscription.js';
 import type { Logger } from '../host/logging/logger.js';
 import { relayLogLine } from '../host/logging/relayLogLine.js';
 import type { PluginSettings } from '../host/settings/pluginSettings.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import { mayBeStop } from '../protocol/stops.js';
 import { OwedDuties } from './OwedDuties.js';
-import { RestoredSubscription } from './RestoredSubscription.js';
 
 /** A plugin that has run for this long starts its backoff afresh. */
 const STABLE_MS = 30_000;
@@ -24,6 +24,8 @@ const KILL_HUNG_AFTER_MS = 1000;
 
 export interface SupervisionEvents extends PluginEvents {
   changed: [SupervisedPlugin];
+  /** The plugin of this name has died, hung or not started, and will be started again. */
+  failed: [name: string];
 }
 
 interface EventSender {
@@ -61,6 +63,10 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
 
   get isEnabled(): boolean {
     return this.#settings !== undefined;
+  }
+
+  get settings(): PluginSettings | undefined {
+    return this.#settings;
   }
 
   get client(): PluginClient | undefined {
@@ -142,6 +148,7 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
       const hadInherited = this.#duties.hasInherited;
       const hasNewDuties = this.#duties.inherit();
       if (isStopped()) break;
+      this.emit('failed', this.name);
       if (performance.now() - started > STABLE_MS) backoff.reset();
       // If the plugin died owing a stop or a cancel, the robot may be moving, so the next one starts at once. If that
       // dies too, the backoff applies.

@@ -19,8 +19,8 @@ function textOf(value: unknown): string {
 }
 
 function targetOf(params: unknown): string {
-  const { uri, stream, command, node } = isRecord(params) ? params : {};
-  const target = uri ?? stream ?? command ?? node;
+  const { uri, stream, command, node, goal } = isRecord(params) ? params : {};
+  const target = uri ?? stream ?? command ?? node ?? goal;
   return typeof target === 'string' ? shorten(target, MAX_TEXT) : '';
 }
 

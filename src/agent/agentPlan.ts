@@ -1,6 +1,7 @@
 import { quote } from '../base/values.js';
 import type { Logger } from '../host/logging/logger.js';
 import { type Component, nameOf, parseComponents, pluginSettingsOf } from '../host/settings/agentSettings.js';
+import { MetricsPlaces } from '../host/settings/MetricsPlaces.js';
 import type { PluginSettings } from '../host/settings/pluginSettings.js';
 import { messageOf } from '../protocol/errors.js';
 import type { Plugins } from './Plugins.js';
@@ -18,6 +19,7 @@ export interface ComponentContext {
   folder: string;
   /** Of every plugin in the file, the enabled ones first. */
   pluginNames: string[];
+  metricsPlaces: MetricsPlaces;
   warnings: string[];
 }
 
@@ -38,7 +40,8 @@ export function planAgent(text: string, folder: string, kinds: ReadonlyMap<strin
   const plugins = components
     .filter(({ id }): boolean => id === 'plugin')
     .sort((a, b): number => Number(b.enabled) - Number(a.enabled));
-  const context = { folder, pluginNames: plugins.map(nameOf), warnings: plan.warnings };
+  const metricsPlaces = new MetricsPlaces(plan.warnings);
+  const context = { folder, pluginNames: plugins.map(nameOf), metricsPlaces, warnings: plan.warnings };
   const add = (component: Component): void => {
     const { id, settings } = component;
     const planned = kinds.get(id)?.(settings, context);
@@ -51,15 +54,16 @@ export function planAgent(text: string, folder: string, kinds: ReadonlyMap<strin
       const plugin = pluginSettingsOf(component, folder, plan.warnings);
       if (plan.plugins.some(({ name }): boolean => name === plugin.name))
         throw new Error(`name: another plugin is named ${quote(plugin.name)} too. Give each its own name.`);
-      plan.plugins.push(plugin);
+      plan.plugins.push({ ...plugin, metrics: metricsPlaces.claim(plugin.metrics, plugin.name, settings) });
     }
   };
-  components.forEach((component, index): void => {
+  // The plugins go first, so that their metrics stay where they are when another component is added.
+  for (const component of new Set([...plugins, ...components])) {
     try {
       if (component.enabled) add(component);
     } catch (error) {
-      throw new Error(`components[${index}].settings: ${messageOf(error)}`, { cause: error });
+      throw new Error(`components[${components.indexOf(component)}].settings: ${messageOf(error)}`, { cause: error });
     }
-  });
+  }
   return plan;
 }

@@ -13,7 +13,9 @@ export function issueToken(): string {
 
 /** Returns how many ms a command with this token has left, and throws if it has none. */
 export function timeLeftOf(token: string, maxAgeMs: number): number {
-  const age = token.startsWith(PREFIX) ? monotonicMs() - Number(token.slice(PREFIX.length)) : NaN;
+  // A command that was made before its token came has the wait after a "+".
+  const [, issued, waited = 0] = /^(\d+)(?:\+(\d+))?$/.exec(token.slice(PREFIX.length)) ?? [];
+  const age = token.startsWith(PREFIX) ? monotonicMs() - Number(issued) + Number(waited) : NaN;
   if (!(age >= 0)) throw notRun('its token is not from this agent, which may have restarted. Get one with token/get');
   if (age < maxAgeMs) return maxAgeMs - age;
   throw notRun(

@@ -11,11 +11,17 @@ export interface Waiting {
 export class Lane<Item extends Waiting> {
   /** The size of the items that may be dropped. */
   droppableBytes = 0;
+  /** The first item, if a part of it has been sent. */
+  started: Item | undefined;
   readonly #items = new Queue<Item>();
   readonly #latchedByKey = new Map<string, Item>();
 
   get isEmpty(): boolean {
     return this.#items.length === 0;
+  }
+
+  get length(): number {
+    return this.#items.length;
   }
 
   holds(latchKey: string): boolean {
@@ -31,12 +37,17 @@ export class Lane<Item extends Waiting> {
     }
   }
 
+  peek(): Item | undefined {
+    return this.#items.peek();
+  }
+
   shift(): Item | undefined {
+    this.started = undefined;
     return this.#forget(this.#items.shift());
   }
 
   removeOldestDroppable(): Item | undefined {
-    return this.#forget(this.#items.removeFirst((item): boolean => !this.#isLatched(item)));
+    return this.#forget(this.#items.removeFirst((item): boolean => item !== this.started && !this.#isLatched(item)));
   }
 
   #isLatched(item: Item): boolean {
@@ -60,25 +71,36 @@ export class Backlog<Item extends Waiting> {
   readonly #lanes = new Set<Lane<Item>>();
   #bytesInTurn = 0;
 
-  push(lane: Lane<Item>, item: Item, maxBytes: number, otherBytes = 0): void {
+  add(lane: Lane<Item>, item: Item): void {
     lane.push(item);
     this.bytes += item.size;
     this.#lanes.add(lane);
+  }
+
+  /** Drops what goes beyond the limit, and returns that. */
+  trim(maxBytes: number, otherBytes = 0): Item[] {
+    const allDropped: Item[] = [];
     while (this.bytes + otherBytes > maxBytes) {
-      let heaviest = lane;
+      let heaviest: Lane<Item> | undefined;
       let droppableBytes = 0;
       for (const each of this.#lanes) {
         droppableBytes += each.droppableBytes;
-        if (each.droppableBytes > heaviest.droppableBytes) heaviest = each;
+        if (each.droppableBytes > (heaviest?.droppableBytes ?? 0)) heaviest = each;
       }
       // Items that are never dropped may fill the whole limit. The others then keep an eighth of it, so that they still
       // flow.
-      const dropped = droppableBytes > maxBytes / 8 ? heaviest.removeOldestDroppable() : undefined;
-      if (!dropped) return;
+      const dropped = droppableBytes > maxBytes / 8 ? heaviest?.removeOldestDroppable() : undefined;
+      if (!heaviest || !dropped) break;
       this.bytes -= dropped.size;
       if (heaviest.isEmpty) this.#lanes.delete(heaviest);
+      allDropped.push(dropped);
       dropped.onDropped();
     }
+    return allDropped;
+  }
+
+  peek(): Item | undefined {
+    return this.#lanes.values().next().value?.peek();
   }
 
   shift(): Item | undefined {
@@ -86,13 +108,21 @@ export class Backlog<Item extends Waiting> {
     const item = lane?.shift();
     if (!lane || !item) return undefined;
     this.bytes -= item.size;
-    this.#bytesInTurn += item.size;
-    if (lane.isEmpty || this.#bytesInTurn >= TURN_BYTES) {
-      this.#bytesInTurn = 0;
-      this.#lanes.delete(lane);
-      if (!lane.isEmpty) this.#lanes.add(lane);
-    }
+    this.#spend(lane, item.size);
     return item;
+  }
+
+  /** Counts a part of the item that `peek` gives as sent. That item stays first in its lane, and is not dropped. */
+  spendOnFirst(bytes: number): void {
+    const lane = this.#lanes.values().next().value;
+    if (!lane) return;
+    lane.started = lane.peek();
+    this.#spend(lane, bytes);
+  }
+
+  /** Removes a lane's first item, unless that is its only one. */
+  removeFirstOf(lane: Lane<Item>): void {
+    if (lane.length > 1) this.bytes -= lane.shift()?.size ?? 0;
   }
 
   /** Takes a lane's items out. */
@@ -104,5 +134,13 @@ export class Backlog<Item extends Waiting> {
     }
     this.#lanes.delete(lane);
     return items;
+  }
+
+  #spend(lane: Lane<Item>, bytes: number): void {
+    this.#bytesInTurn += bytes;
+    if (!lane.isEmpty && this.#bytesInTurn < TURN_BYTES) return;
+    this.#bytesInTurn = 0;
+    this.#lanes.delete(lane);
+    if (!lane.isEmpty) this.#lanes.add(lane);
   }
 }

@@ -28,6 +28,16 @@ export class Queue<Item> {
     return item;
   }
 
+  find(test: (item: Item) => boolean): Item | undefined {
+    return this.#items.find((item): boolean => item !== undefined && test(item));
+  }
+
+  takeAll(): Item[] {
+    const items: Item[] = [];
+    for (let item = this.shift(); item !== undefined; item = this.shift()) items.push(item);
+    return items;
+  }
+
   /** Removes the oldest item that passes the test, in time proportional to how far from the front it is. */
   removeFirst(test: (item: Item) => boolean): Item | undefined {
     for (let index = this.#head; index < this.#items.length; index++) {

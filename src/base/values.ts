@@ -12,6 +12,12 @@ export function isKeyOf<Table extends object>(table: Table, key: PropertyKey): k
   return Object.hasOwn(table, key);
 }
 
+/** The `code` of a system's or library's error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | number | undefined {
+  const code = error instanceof Error && 'code' in error ? error.code : undefined;
+  return typeof code === 'string' || typeof code === 'number' ? code : undefined;
+}
+
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Stricter than `Number`, which also reads `""`, `"0x10"` and `" 1 "`. */

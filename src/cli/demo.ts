@@ -5,7 +5,7 @@ import { tour } from './demo/tour.js';
 import { UsageError } from './flags.js';
 import { setUp } from './setup/setUp.js';
 import { view, VIEW_FLAGS } from './view.js';
-import { settingsOf, withCommonOptions, withPlugin } from './withPlugin.js';
+import { settingsOf, withCommonOptions, withSpawnedPlugin } from './withPlugin.js';
 
 export const command = withCommonOptions({
   usage: 'demo [--view | --shell]',
@@ -29,7 +29,7 @@ It stays on this host, in a ROS domain of its own, so that its commands cannot r
     try {
       if (flags.has('view')) await view(settings, flags);
       else if (flags.has('shell')) await practiceShell(settings.envVariables);
-      else await withPlugin(settings, (plugin): Promise<void> => tour(plugin, flags.has('json')));
+      else await withSpawnedPlugin(settings, (plugin): Promise<void> => tour(plugin, flags.has('json')));
     } finally {
       await robot.stop();
     }

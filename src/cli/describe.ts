@@ -2,7 +2,7 @@ import { isRecord, shorten } from '../base/values.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
 import type { MessageDescription } from '../protocol/results.js';
 import { report } from './print.js';
-import { settingsOf, withCommonOptions, withPlugin } from './withPlugin.js';
+import { withCommonOptions, withPlugin } from './withPlugin.js';
 
 function rows(schema: unknown, example: unknown, path: string): string[][] {
   if (!isRecord(schema)) return [];
@@ -22,7 +22,7 @@ export const command = withCommonOptions({
   example: 'describe geometry_msgs/Twist',
   words: ['TYPE'],
   run: (flags): Promise<number> =>
-    withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
+    withPlugin(flags, async (plugin): Promise<number> => {
       const description = await plugin.request('types/describe', { type: flags.words[0] ?? '' });
       let parts: Record<string, MessageDescription>;
       if ('schema' in description) parts = { '': description };

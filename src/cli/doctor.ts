@@ -1,63 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { findRos, NO_ROS } from '../host/environment/findRos.js';
-import { expectedVendor } from '../host/environment/rosEnvironment.js';
-import { CYCLONE, FAST_DDS_ANNOUNCEMENT_MS } from '../host/environment/vendors.js';
-import type { PluginSettings } from '../host/settings/pluginSettings.js';
-import { messageOf } from '../protocol/errors.js';
-import { discoveryRange, examineDds } from './doctor/examineDds.js';
-import { examinePath, startFaults } from './doctor/examineEnvironment.js';
-import { examineGraph } from './doctor/examineGraph.js';
-import { examineSharedMemory } from './doctor/examineSharedMemory.js';
-import { faultFromError, type Finding } from './doctor/Finding.js';
+import { diagnose } from './doctor/diagnose.js';
+import { diagnoseRemote } from './doctor/diagnoseRemote.js';
 import { printable, report } from './print.js';
-import { settingsOf, withCommonOptions, withPlugin } from './withPlugin.js';
-
-interface Diagnosis {
-  rosDistro?: string;
-  prefix?: string;
-  rmw?: string | undefined;
-  domain: string;
-  discovery?: string;
-  nodes?: string[];
-  findings: Finding[];
-}
-
-async function diagnose(settings: PluginSettings): Promise<Diagnosis> {
-  const environment = { ...process.env, ...settings.envVariables };
-  const found: Diagnosis = {
-    rmw: environment.RMW_IMPLEMENTATION,
-    domain: environment.ROS_DOMAIN_ID || '0',
-    findings: [],
-  };
-  try {
-    const install = findRos(environment);
-    if (!install) throw new Error(NO_ROS);
-    const setUp = { install, vendor: expectedVendor(install, environment), environment };
-    Object.assign(found, {
-      rosDistro: install.distro,
-      prefix: install.prefix,
-      discovery: discoveryRange(setUp),
-    });
-    const blocking = startFaults(install, environment);
-    found.findings.push(
-      ...blocking,
-      ...examinePath(install, environment),
-      ...examineDds(setUp),
-      ...examineSharedMemory(setUp),
-    );
-    if (blocking.length > 0) return found;
-    await withPlugin(settings, async (plugin): Promise<void> => {
-      // Fast DDS does not answer a newcomer on Cyclone DDS, so a robot on it shows only at its next announcement.
-      if (setUp.vendor === CYCLONE) await sleep(FAST_DDS_ANNOUNCEMENT_MS);
-      const { nodes, findings } = await examineGraph(plugin, setUp, settings.use_sim_time);
-      Object.assign(found, { rmw: plugin.info.rmw, nodes });
-      found.findings.push(...findings);
-    });
-  } catch (error) {
-    found.findings.push(faultFromError(messageOf(error)));
-  }
-  return found;
-}
+import { remoteSettingsOf } from './remoteFlags.js';
+import { settingsOf, withCommonOptions, withSpawnedPlugin } from './withPlugin.js';
 
 export const command = withCommonOptions({
   usage: 'doctor',
@@ -65,14 +10,19 @@ export const command = withCommonOptions({
     'Says which ROS, RMW and domain are in use, and looks for the usual faults. The exit code is 1 if it finds one.',
   example: 'doctor --settings agent-settings.json',
   async run(flags): Promise<number> {
-    const diagnosis = await diagnose(settingsOf(flags));
-    const { rosDistro, prefix, rmw, domain, discovery, nodes, findings } = diagnosis;
+    const remote = remoteSettingsOf(flags);
+    const settings = settingsOf(flags);
+    const diagnosis = await (remote
+      ? diagnoseRemote(remote)
+      : diagnose(settings, (work): Promise<void> => withSpawnedPlugin(settings, work)));
+    const { rosDistro, prefix, rmw, domain, discovery, nodes, link, findings } = diagnosis;
     report(flags, diagnosis, (): string[][] => [
-      ['ROS', rosDistro === undefined ? 'none' : `${rosDistro} in ${prefix ?? ''}`],
+      ['ROS', rosDistro === undefined ? (remote ? 'unknown' : 'none') : `${rosDistro} in ${prefix ?? ''}`],
       ['RMW', rmw ?? 'unknown'],
       ['Domain', domain],
       ['Discovery', discovery ?? 'unknown'],
       ['Other nodes', nodes ? nodes.join(', ') || 'none' : 'unknown'],
+      ...(link ? [['Link', `${link.roundTripMs} ms there and back${link.readOnly ? ', read-only' : ''}`]] : []),
     ]);
     const hasFault = findings.some(({ severity }): boolean => severity === 'fault');
     if (!flags.has('json')) {

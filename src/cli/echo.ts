@@ -1,10 +1,11 @@
 import type { PluginClient } from '../client/PluginClient.js';
+import { withDefault } from '../protocol/query.js';
 import type { Message } from '../protocol/results.js';
 import type { Flags } from './flags.js';
 import { leafRows } from './leafRows.js';
 import { printable, report } from './print.js';
 import { untilStopped } from './untilStopped.js';
-import { settingsOf, uriOf, withCommonOptions, withPlugin } from './withPlugin.js';
+import { uriOf, withCommonOptions, withPlugin } from './withPlugin.js';
 
 const HINT_MS = 3000;
 
@@ -35,9 +36,11 @@ export const command = withCommonOptions({
   values: ['int', 'fields', 'depth', 'count'],
   run(flags): Promise<number> {
     let left = flags.wholeNumber('count', 1, Number.MAX_SAFE_INTEGER) ?? Infinity;
-    return withPlugin({ ...settingsOf(flags), disableTransientLocalEcho: true }, async (plugin): Promise<number> => {
+    return withPlugin(flags, async (plugin): Promise<number> => {
       const uri = queryUri(plugin, flags);
-      const messages = await plugin.subscribe(uri, { onProblem: (problem): void => console.error(printable(problem)) });
+      const messages = await plugin.subscribe(withDefault(uri, 'echo', 'false'), {
+        onProblem: (problem): void => console.error(printable(problem)),
+      });
       void untilStopped().then((): Promise<void> => messages.close());
       const hint = setTimeout(
         (): void => console.error(`Nothing yet on ${uri}. The "list" command shows what is published.`),

@@ -1,5 +1,5 @@
 import { report } from './print.js';
-import { settingsOf, withCommonOptions, withPlugin } from './withPlugin.js';
+import { withCommonOptions, withPlugin } from './withPlugin.js';
 
 export const command = withCommonOptions({
   usage: 'list',
@@ -7,7 +7,7 @@ export const command = withCommonOptions({
     'Lists the topics that have a publisher, the configured streams, and the services and actions that have a server.',
   example: 'list --settings agent-settings.json',
   run: (flags): Promise<number> =>
-    withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
+    withPlugin(flags, async (plugin): Promise<number> => {
       const [{ topics }, { services }, { streams }] = await Promise.all([
         plugin.request('topics/list'),
         plugin.request('services/list'),

@@ -13,6 +13,7 @@ const COMMANDS = {
   echo: (): Loaded => import('./echo.js'),
   pub: (): Loaded => import('./pub.js'),
   call: (): Loaded => import('./call.js'),
+  goal: (): Loaded => import('./goal.js'),
   param: (): Loaded => import('./param.js'),
   view: (): Loaded => import('./view.js'),
   doctor: (): Loaded => import('./doctor.js'),

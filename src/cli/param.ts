@@ -3,7 +3,7 @@ import { parseRequestJson, stringifyExactJson } from '../protocol/exactJson.js';
 import { type Flags, UsageError } from './flags.js';
 import { report } from './print.js';
 import { stopSignal } from './untilStopped.js';
-import { settingsOf, withCommonOptions, withPlugin } from './withPlugin.js';
+import { withCommonOptions, withPlugin } from './withPlugin.js';
 
 async function list(plugin: PluginClient, flags: Flags, node: string): Promise<number> {
   const result = await plugin.request('parameters/list', { node });
@@ -68,6 +68,6 @@ export const command = withCommonOptions({
             ? set
             : undefined;
     if (!action) throw new UsageError('Give "list NODE", "get NODE [NAME...]" or "set NODE NAME VALUE".');
-    return withPlugin(settingsOf(flags), (plugin): Promise<number> => action(plugin, flags, node, rest));
+    return withPlugin(flags, (plugin): Promise<number> => action(plugin, flags, node, rest));
   },
 });

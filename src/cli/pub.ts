@@ -3,7 +3,7 @@ import type { PluginClient } from '../client/PluginClient.js';
 import type { Params } from '../protocol/params.js';
 import { report } from './print.js';
 import { stopSignal } from './untilStopped.js';
-import { parsePayload, settingsOf, uriOf, withCommonOptions, withPlugin } from './withPlugin.js';
+import { parsePayload, uriOf, withCommonOptions, withPlugin } from './withPlugin.js';
 
 const PATIENCE_MS = 10_000;
 
@@ -36,7 +36,7 @@ export const command = withCommonOptions({
     const type = rest[0] ?? flags.text('type');
     const [intervalMs, deadman] = [flags.duration('int'), flags.duration('deadman')];
     const count = flags.wholeNumber('count', 1, Number.MAX_SAFE_INTEGER) ?? (intervalMs === undefined ? 1 : Infinity);
-    return withPlugin(settingsOf(flags), async (plugin): Promise<number> => {
+    return withPlugin(flags, async (plugin): Promise<number> => {
       const signal = stopSignal();
       const params = { uri: uriOf(plugin, topic), meta: { 'ros.type': type }, payload, deadman };
       const result = { uri: params.uri, published: 0, subscribers: 0 };

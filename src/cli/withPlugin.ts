@@ -10,10 +10,11 @@ import { parseRequestJson, RepeatedKeyError } from '../protocol/exactJson.js';
 import type { Duties } from '../protocol/params.js';
 import { type Command, type Flags, UsageError } from './flags.js';
 import { printAside } from './print.js';
+import { BROKER_FLAGS, BROKER_HELP, remoteSettingsOf } from './remoteFlags.js';
 
 const FATAL = 60;
 
-/** Adds `--settings`, `--name` and `--json` to a command, and builds its help. */
+/** Adds the options that choose a plugin, and `--json`, to a command, and builds its help. */
 export function withCommonOptions({
   usage,
   about,
@@ -23,7 +24,7 @@ export function withCommonOptions({
 }: Omit<Command, 'help'> & { usage: string; about: string; options?: string; example: string }): Command {
   return {
     ...command,
-    values: ['settings', 'name', ...(command.values ?? [])],
+    values: ['settings', 'name', 'robot', ...BROKER_FLAGS, ...(command.values ?? [])],
     switches: ['json', ...(command.switches ?? [])],
     help: `
 Usage: ${PROGRAM} ${usage}
@@ -31,8 +32,12 @@ Usage: ${PROGRAM} ${usage}
 ${about.trim()}
 ${options.trimEnd()}
   --settings FILE   use the plugin component of this agent-settings.json
-  --name NAME       which plugin, if the file has several
+  --name NAME       which plugin, if there are several
   --json            print JSON, not a table
+
+For a robot elsewhere:
+  --robot ID               its robotId
+${BROKER_HELP}
 
 Example:
   ${PROGRAM} ${example}`,
@@ -70,7 +75,7 @@ async function fulfil(duties: Duties, spawn: () => Promise<PluginClient>): Promi
   await Promise.all([successor.request('duties/fulfil', duties), successor.close()]);
 }
 
-export async function withPlugin<Result>(
+export async function withSpawnedPlugin<Result>(
   settings: PluginSettings,
   work: (plugin: PluginClient) => Promise<Result>,
 ): Promise<Result> {
@@ -86,6 +91,21 @@ export async function withPlugin<Result>(
       await fulfil(duties.inherited(), spawn).catch((error: unknown): void =>
         printAside(`The robot may still be moving. ${messageOf(error)}`),
       );
+  }
+}
+
+/** With `--broker` the plugin is a robot's, and otherwise it is spawned for this command. */
+export async function withPlugin<Result>(
+  flags: Flags,
+  work: (plugin: PluginClient) => Promise<Result>,
+): Promise<Result> {
+  const remote = remoteSettingsOf(flags);
+  if (!remote) return withSpawnedPlugin(settingsOf(flags), work);
+  const plugin = await PluginClient.connect(remote, { onLog: printAside });
+  try {
+    return await work(plugin);
+  } finally {
+    await plugin.close();
   }
 }
 

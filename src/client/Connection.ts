@@ -122,11 +122,6 @@ export class Connection<Json> {
     };
   }
 
-  /** Tells the other side that no more requests will come. */
-  end(): void {
-    this.#rpc.end();
-  }
-
   #checkRoom(isStop: boolean): void {
     if (this.#closedBy) throw this.#closedBy;
     if (this.#writer.unsentBytes > LIMITS.heldBytes * (isStop ? 2 : 1))

@@ -1,6 +1,7 @@
 import { Queue } from '../base/Queue.js';
 import { parseOutputJson } from '../protocol/exactJson.js';
 import { MIB } from '../protocol/limits.js';
+import { marksOf } from '../protocol/messageMarks.js';
 import type { Message } from '../protocol/results.js';
 import { trusted } from './trusted.js';
 
@@ -42,7 +43,7 @@ export class Subscription implements AsyncIterable<Message> {
     while (this.#bytes > MAX_BYTES && this.#waiting.length > 1) {
       const oldest = this.#take() ?? Buffer.alloc(0);
       // What the plugin dropped before this one is passed on too.
-      this.#dropped += 1 + Number(/,"dropped":(\d+)(,"lost":\d+)?\}$/.exec(oldest.subarray(-64).toString())?.[1] ?? 0);
+      this.#dropped += 1 + marksOf(oldest).dropped;
     }
     this.#resume();
   }

@@ -6,10 +6,13 @@ import { packageVersion } from '../host/environment/locations.js';
 import { createLogger, type Logger } from '../host/logging/logger.js';
 import { RareWarning } from '../host/logging/RareWarning.js';
 import { messageOf } from '../protocol/errors.js';
+import { readCameras } from './cameras/cameraSettings.js';
+import { serveCameras } from './cameras/serveCameras.js';
 import type { Command } from './commands.js';
-import { checkFleet, type ConnectorConfig, type RobotConfig } from './config.js';
+import { checkFleet, type ConnectorConfig } from './config.js';
 import { type ConnectorMeter, ConnectorMetrics } from './ConnectorMetrics.js';
 import { Robot, type RobotMap } from './Robot.js';
+import { brokerSettingsOf, checkLogins, loginOf, type RobotConfig } from './robotSettings.js';
 import { serveCommands } from './serveCommands.js';
 
 type Hook<Args extends unknown[], Result = unknown> = (...args: Args) => Result | Promise<Result>;
@@ -32,8 +35,20 @@ export interface ConnectorHooks {
 }
 
 const PAUSE_AFTER_ERROR_MS = 1000;
+const COMMAND_TIMEOUT_SECONDS = 300;
 const STOP_MS = 5000;
 const LEVELS_BY_NAME = { DEBUG: 'debug', INFO: 'info', WARNING: 'warn', ERROR: 'error', CRITICAL: 'fatal' };
+
+interface Session {
+  robot: Robot;
+  /** What of its config the session was opened with. If that changes, it is opened again. */
+  key: string;
+  close(): Promise<void>;
+}
+
+function keyOf(config: RobotConfig): string {
+  return JSON.stringify([loginOf(config), readCameras(config, [])]);
+}
 
 /** Links one robot, or a fleet, to an MQTT broker. It needs no ROS. */
 export class Connector {
@@ -43,7 +58,7 @@ export class Connector {
   readonly log: Logger;
   readonly #hooks: ConnectorHooks;
   readonly #metrics: ConnectorMetrics;
-  readonly #robotsById = new Map<string, Robot>();
+  readonly #sessionsById = new Map<string, Session>();
   readonly #stopping = new AbortController();
   readonly #hookWarning: RareWarning;
   #fleet: RobotConfig[];
@@ -64,7 +79,7 @@ export class Connector {
 
   /** Empty until `connect` has finished. */
   get robots(): Robot[] {
-    return [...this.#robotsById.values()];
+    return [...this.#sessionsById.values()].map(({ robot }): Robot => robot);
   }
 
   /** Its instruments are exposed as `<prefix>_<connector_type>_<name>`. With metrics off they do nothing. */
@@ -74,7 +89,7 @@ export class Connector {
 
   /** With no id, the first robot. */
   robot(id = this.#fleet[0]?.robot_id ?? ''): Robot {
-    const robot = this.#robotsById.get(id);
+    const robot = this.#sessionsById.get(id)?.robot;
     if (!robot)
       throw new Error(
         `There is no session for the robot ${quote(id)}. It must be in the fleet, and the connector started.`,
@@ -126,9 +141,11 @@ export class Connector {
     throw new Error(`The connector did not stop within ${STOP_MS / 1000} s. Make its hooks heed their signal.`);
   }
 
-  /** Opens sessions for new robots and closes those of missing ones. The others are not disturbed. */
+  /** Opens sessions for new robots and closes those of missing ones. Another is reopened only if its login or cameras have changed. */
   async updateFleet(fleet: RobotConfig[]): Promise<void> {
-    this.#fleet = checkFleet(fleet);
+    const checked = checkFleet(fleet);
+    checkLogins(checked, this.config.mqtt, this.config.folder ?? '.');
+    this.#fleet = checked;
     if (this.#hasSessions) await this.#matchSessions(this.#fleet);
   }
 
@@ -141,21 +158,34 @@ export class Connector {
   }
 
   async #matchSessions(fleet: RobotConfig[]): Promise<void> {
-    const leaving = new Map(this.#robotsById);
-    for (const config of fleet) {
-      const robot = leaving.get(config.robot_id) ?? this.#openSession(config);
-      robot.config = config;
-      this.#robotsById.set(robot.id, robot);
-      leaving.delete(robot.id);
+    const keysById = new Map(fleet.map((config): [string, string] => [config.robot_id, keyOf(config)]));
+    const leaving = [...this.#sessionsById].filter(([id, { key }]): boolean => keysById.get(id) !== key);
+    for (const [id] of leaving) this.#sessionsById.delete(id);
+    const closed = Promise.all(leaving.map(([, session]): Promise<void> => session.close()));
+    // A session that is replaced goes first, or its will would follow its successor's state.
+    if (leaving.some(([id]): boolean => keysById.has(id))) await closed;
+    for (const config of this.#hasSessions ? this.#fleet : []) {
+      const session = this.#sessionsById.get(config.robot_id) ?? this.#openSession(config);
+      session.robot.config = config;
+      this.#sessionsById.set(config.robot_id, session);
     }
-    for (const id of leaving.keys()) this.#robotsById.delete(id);
-    await Promise.all([...leaving.values()].map(({ link }): Promise<void> => link.close()));
+    await closed;
   }
 
-  #openSession(config: RobotConfig): Robot {
-    const robot = new Robot(config, { broker: this.config.mqtt, log: this.log, findMap: this.#findMap });
-    if (this.#hooks.commands) serveCommands(robot, this.#hooks.commands, this.log.child({ robotId: robot.id }));
-    return robot;
+  #openSession(config: RobotConfig): Session {
+    const { folder = '.', command_timeout: timeoutSeconds = COMMAND_TIMEOUT_SECONDS } = this.config;
+    const broker = brokerSettingsOf(config, this.config.mqtt, folder);
+    const robot = new Robot(config, { broker, log: this.log, findMap: this.#findMap });
+    const [{ commands }, log] = [this.#hooks, this.log.child({ robotId: robot.id })];
+    const endCommands = commands && serveCommands(robot, commands, timeoutSeconds, log);
+    const endCameras = serveCameras(robot, readCameras(config, []), folder, log);
+    const close = (): Promise<void> => {
+      endCommands?.();
+      endCameras();
+      robot.reporter.close();
+      return robot.link.close();
+    };
+    return { robot, key: keyOf(config), close };
   }
 
   readonly #findMap = async (robot: Robot, frameId: string): Promise<RobotMap | undefined> => {

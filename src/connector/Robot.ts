@@ -1,11 +1,13 @@
 import { statfsSync } from 'node:fs';
 import { availableParallelism, freemem, loadavg, totalmem } from 'node:os';
 import type { Logger } from '../host/logging/logger.js';
+import type { BrokerSettings } from '../mqtt/brokerSettings.js';
+import { MqttLink } from '../mqtt/MqttLink.js';
+import type { SendOptions } from '../mqtt/Outgoing.js';
 import { messageOf } from '../protocol/errors.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
-import type { BrokerSettings } from './brokerSettings.js';
-import type { RobotConfig } from './config.js';
-import { MqttLink } from './MqttLink.js';
+import type { RobotConfig } from './robotSettings.js';
+import { LAST_WILL, StateReporter } from './StateReporter.js';
 
 export interface Pose {
   x: number;
@@ -58,6 +60,8 @@ export const PUBLISH_KINDS = [
 type PublishKind = (typeof PUBLISH_KINDS)[number];
 
 const MAP_RETRY_MS = 10_000;
+/** For what tells of the present: a slow link sends only the newest, and an outage loses none that is small. */
+const SAMPLED = { isSampled: true, keepIn: 'backlog' } as const;
 
 function hostStats(): SystemStats {
   const { blocks, bfree } = statfsSync('/');
@@ -74,10 +78,10 @@ export class Robot {
   /** For messages beyond those below. */
   readonly link: MqttLink;
   readonly publishCounts = new Map<PublishKind, number>();
+  /** @internal */
+  readonly reporter: StateReporter;
   readonly #context: RobotContext;
   readonly #log: Logger;
-  #state = { online: true, dropped: 0 };
-  #lastMap: string | undefined;
   #wantedMap: { frameId: string; retryAt: number } | undefined;
   #hasGivenStats = false;
 
@@ -89,18 +93,14 @@ export class Robot {
     this.id = config.robot_id;
     this.#context = context;
     this.#log = context.log.child({ robotId: this.id });
-    const will = { topic: 'state', payload: '{"connected":false,"online":false}' };
-    this.link = new MqttLink(context.broker, `${context.broker.topicPrefix}/${this.id}`, will, this.#log);
-    // A broker that has restarted may have forgotten what was retained.
-    this.link.on('connect', (): void => {
-      this.#publishState();
-      if (this.#lastMap !== undefined) this.link.publish('map', this.#lastMap, { retain: true });
-    });
+    this.link = new MqttLink(context.broker, `${context.broker.topicPrefix}/${this.id}`, LAST_WILL, this.#log);
+    this.reporter = new StateReporter(this.link);
   }
 
   /** When the frame changes, that frame's map is sent too. */
   publishPose(pose: Pose): void {
-    this.#publish('pose', pose);
+    this.#publish('pose', pose, SAMPLED);
+    this.reporter.pose = { x: pose.x, y: pose.y, yaw: pose.yaw, frameId: pose.frameId };
     const { frameId } = pose;
     if (this.#wantedMap?.frameId === frameId && performance.now() < this.#wantedMap.retryAt) return;
     const wanted = (this.#wantedMap = { frameId, retryAt: Infinity });
@@ -115,7 +115,7 @@ export class Robot {
   }
 
   publishMap(map: RobotMap): void {
-    this.#lastMap = this.#publish('map', map, 'map', true);
+    this.#publish('map', map, { retain: true, isSampled: true });
   }
 
   /** In metres, radians and seconds. */
@@ -125,7 +125,12 @@ export class Robot {
     linearDistance?: number;
     angularDistance?: number;
   }): void {
-    this.#publish('odometry', odometry);
+    // A distance may be that since the last message, so none of those is skipped.
+    this.#publish(
+      'odometry',
+      odometry,
+      (odometry.linearDistance ?? odometry.angularDistance) === undefined ? SAMPLED : {},
+    );
   }
 
   publishKeyValues(values: Record<string, unknown>): void {
@@ -135,16 +140,16 @@ export class Robot {
   /** If a pass of the loop gives none, those of the connector's own computer are sent. */
   publishSystemStats(stats: SystemStats): void {
     this.#hasGivenStats = true;
-    this.#publish('system_stats', { source: 'robot', ...stats });
+    this.#publish('system_stats', { source: 'robot', ...stats }, SAMPLED);
   }
 
   /** With the pose that they were taken from. */
   publishLasers(pose: Pose, lasers: Laser[]): void {
-    this.#publish('lasers', { ...pose, lasers });
+    this.#publish('lasers', { ...pose, lasers }, SAMPLED);
   }
 
   publishPath(path: { frameId: string; pathId?: string; points: [x: number, y: number][] }): void {
-    this.#publish('path', path);
+    this.#publish('path', path, { ...SAMPLED, series: path.pathId });
   }
 
   /** `image` is a JPEG file. */
@@ -152,31 +157,20 @@ export class Robot {
     this.#publish(
       'camera_frame',
       { cameraId, ...frame },
+      { isSampled: true },
       `camera/${encodeURIComponent(cameraId.slice(0, 128).toWellFormed())}`,
     );
   }
 
   /** @internal Called after each pass of the loop. */
   endPass(online: boolean): void {
-    if (!this.#hasGivenStats && online) this.#publish('system_stats', { source: 'connector', ...hostStats() });
+    if (!this.#hasGivenStats && online) this.#publish('system_stats', { source: 'connector', ...hostStats() }, SAMPLED);
     this.#hasGivenStats = false;
-    const isChanged = online !== this.#state.online || this.link.dropped !== this.#state.dropped;
-    this.#state.online = online;
-    if (isChanged && this.link.isConnected) this.#publishState();
+    this.reporter.update(online);
   }
 
-  #publishState(): void {
-    this.#state.dropped = this.link.dropped;
-    this.link.publish('state', JSON.stringify({ connected: true, ...this.#state, time: Date.now() }), {
-      retain: true,
-      isUrgent: true,
-    });
-  }
-
-  #publish(kind: PublishKind, members: object, topic: string = kind, retain = false): string {
-    const text = stringifyExactJson({ time: Date.now(), ...members });
+  #publish(kind: PublishKind, members: object, options: SendOptions = {}, topic: string = kind): void {
     this.publishCounts.set(kind, (this.publishCounts.get(kind) ?? 0) + 1);
-    this.link.publish(topic, text, { retain });
-    return text;
+    this.link.publish(topic, stringifyExactJson({ time: Date.now(), ...members }), options);
   }
 }

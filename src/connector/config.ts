@@ -7,9 +7,11 @@ import { LenientCheck, withoutNulls } from '../host/settings/LenientCheck.js';
 import { type MetricsSettings, readMetricsSettings } from '../host/settings/metricsSettings.js';
 import { parseYaml } from '../host/settings/parseYaml.js';
 import { readTextFile } from '../host/settings/readTextFile.js';
+import { BROKER_PROPERTIES, type BrokerSettings, readBrokerSettings, TOPIC_LEVEL } from '../mqtt/brokerSettings.js';
 import { invalidParams } from '../protocol/errors.js';
 import { only } from '../protocol/params.js';
-import { BROKER_PROPERTIES, type BrokerSettings, readBrokerSettings, TOPIC_LEVEL } from './brokerSettings.js';
+import { readCameras } from './cameras/cameraSettings.js';
+import { checkLogins, type RobotConfig } from './robotSettings.js';
 
 const text = { type: 'string' } as const;
 const number = { type: 'number' } as const;
@@ -49,6 +51,7 @@ const SCHEMA = only(
     connector_config: { type: 'object' },
     fleet: FLEET,
     update_freq: { ...number, minimum: 1e-6, maximum: 1000, description: 'a rate in Hz, above 0 and up to 1000' },
+    command_timeout: { ...number, exclusiveMinimum: 0, maximum: 2_000_000, description: 'a number of seconds' },
     location_tz: text,
     logging: { type: 'object', properties: { log_level: { enum: ['DEBUG', 'INFO', 'WARNING', 'ERROR', 'CRITICAL'] } } },
     maps: { type: 'object', additionalProperties: MAP },
@@ -60,9 +63,11 @@ const SCHEMA = only(
 );
 
 type Written = FromSchema<typeof SCHEMA>;
-export type RobotConfig = { robot_id: string } & Record<string, unknown>;
 
-export interface ConnectorConfig extends Required<Omit<Written, 'metrics' | 'mqtt' | 'fleet'>> {
+export interface ConnectorConfig extends Required<Omit<Written, 'metrics' | 'mqtt' | 'fleet' | 'command_timeout'>> {
+  command_timeout?: number;
+  /** Where the relative paths in `fleet` start. */
+  folder?: string;
   fleet: RobotConfig[];
   metrics: MetricsSettings | undefined;
   mqtt: BrokerSettings;
@@ -111,17 +116,22 @@ export function readConnectorConfig(written: Record<string, unknown>, folder = '
     if (!existsSync(map.file)) warnings.push(`maps.${frame}.file: ${map.file} does not exist.`);
   }
   const own = plainNumbers(checked.connector_config);
+  const fleet = checkFleet(plainNumbers(checked.fleet));
+  const mqtt = readBrokerSettings({ url: 'mqtt://localhost:1883', ...checked.mqtt }, folder, 'mqtt.');
+  checkLogins(fleet, mqtt, folder);
+  for (const robot of fleet) readCameras(robot, warnings);
   return {
     update_freq: 1,
     logging: {},
     env_vars: {},
     ...checked,
     connector_config: isRecord(own) ? own : {},
-    fleet: checkFleet(plainNumbers(checked.fleet)),
+    fleet,
+    folder: resolve(folder),
     location_tz: zone,
     maps,
     metrics: readMetricsSettings(written.metrics, warnings),
-    mqtt: readBrokerSettings({ url: 'mqtt://localhost:1883', ...checked.mqtt }, folder, 'mqtt.'),
+    mqtt,
     warnings,
   };
 }

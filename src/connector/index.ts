@@ -1,6 +1,9 @@
-export { type Command, command, CommandFailure, type CommandResult } from './commands.js';
-export { type ConnectorConfig, loadConnectorConfig, readConnectorConfig, type RobotConfig } from './config.js';
+export { CommandFailure, type CommandResult } from './commandResults.js';
+export { type Command, command } from './commands.js';
+export { type ConnectorConfig, loadConnectorConfig, readConnectorConfig } from './config.js';
 export { Connector, type ConnectorHooks } from './Connector.js';
 export type { ConnectorMeter } from './ConnectorMetrics.js';
-export type { MqttLink, PublishOptions } from './MqttLink.js';
+export type { MqttLink } from '../mqtt/MqttLink.js';
+export type { PublishOptions } from '../mqtt/Outgoing.js';
+export type { RobotConfig } from './robotSettings.js';
 export type { Laser, Pose, Robot, RobotMap, SystemStats } from './Robot.js';

@@ -8,6 +8,7 @@ import { invalidParams, messageOf } from '../protocol/errors.js';
 import { legalNodeName } from '../protocol/rosNames.js';
 import { Uris } from '../protocol/Uris.js';
 import { Calls } from './calls/Calls.js';
+import { DetachedGoals } from './calls/DetachedGoals.js';
 import { Parameters } from './calls/Parameters.js';
 import { Publishers } from './publishing/Publishers.js';
 import type { Republisher } from './republisher/Republisher.js';
@@ -32,6 +33,7 @@ export class Bridge {
   readonly topicSubscriptions: TopicSubscriptions;
   readonly publishers: Publishers;
   readonly calls: Calls;
+  readonly detachedGoals: DetachedGoals;
   readonly parameters: Parameters;
   readonly polls = { count: 0, errors: 0 };
   /** Undefined until streams are configured or asked for. */
@@ -69,6 +71,7 @@ export class Bridge {
     // A subscription that waits for this topic must have its reader before the first message is written.
     this.publishers.on('opened', (topic): void => this.feeds.get(topic)?.update());
     this.calls = new Calls(this.ros, this.uris, log);
+    this.detachedGoals = new DetachedGoals(this.calls, this.uris);
     this.parameters = new Parameters(this.ros, this.calls);
     returnMemoryWhenFreed(this.ros);
     log.info(`Node ${this.ros.fullName} is up on ROS 2 ${install.distro} (${install.prefix}) with ${this.ros.rmw}.`);

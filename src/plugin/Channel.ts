@@ -8,6 +8,10 @@ export interface OutgoingMessage {
   echo?: boolean;
   /** Marks a latched value: of the waiting messages with one key, the newest is never dropped. */
   latchKey?: string | undefined;
+  /** Whether its publisher latches it. */
+  isLatched?: boolean | undefined;
+  /** For a sampled or latched message: a later one with the same series makes it obsolete. */
+  series?: string | undefined;
 }
 
 export interface ChannelCounts {

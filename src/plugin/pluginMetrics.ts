@@ -79,6 +79,9 @@ export function startPluginMetrics(settings: MetricsSettings, bridge: Counted, q
     bridge.log,
   );
   metrics.expose('gauge', 'up', '1 while the plugin runs', (): number => 1);
+  metrics.expose('gauge', 'start_time_seconds', 'When the plugin started, since the epoch', (): number =>
+    Math.round(performance.timeOrigin / 1000),
+  );
   metrics.expose('counter', 'graph_polls', 'Readings of the ROS graph', (): number => bridge.polls.count);
   metrics.expose(
     'counter',

@@ -94,7 +94,14 @@ export class Outbox extends EventEmitter<{ progress: [] }> {
       return;
     }
     line.keep();
-    this.#backlog.push(lane, line, this.maxQueuedBytes, this.#replyBytes);
+    this.#backlog.add(lane, line);
+    this.#backlog.trim(this.maxQueuedBytes, this.#replyBytes);
+  }
+
+  /** Like `send`, but the line takes the place of the lane's waiting one, and keeps that one's turn. */
+  replace(lane: Lane<Line>, line: Line): void {
+    this.send(lane, line);
+    this.#backlog.removeFirstOf(lane);
   }
 
   /**

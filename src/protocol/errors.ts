@@ -11,6 +11,7 @@ export const ErrorCode = {
   limitExceeded: -32014,
   alreadyInitialised: -32015,
   held: -32016,
+  disconnected: -32017,
   cancelled: -32800,
 } as const;
 

@@ -16,6 +16,9 @@ export const LIMITS = {
   publishers: 1024,
   clients: 512,
   callsInFlight: 1024,
+  /** Detached goals that have ended are kept up to this many, and this size of their results. */
+  endedGoals: 100,
+  endedGoalBytes: 16 * MIB,
   goalsBeingCancelled: 1024,
   heldMessagesPerTopic: 10_000,
   /** Of messages that have been taken from DDS and wait to be converted, apart from each publisher's newest. */

@@ -3,6 +3,15 @@ import { stringifyExactJson } from './exactJson.js';
 import type { RequestId } from './params.js';
 import type { Terms } from './terms.js';
 
+/** Every `message` notification starts with this. Its params follow, with the subscription's number first. */
+export const MESSAGE_START = '{"jsonrpc":"2.0","method":"message","params":';
+export const SUBSCRIPTION_AT = MESSAGE_START.length + '{"subscription":'.length;
+
+/** A `message` line up to the comma after its subscription. */
+export function messageHead(subscription: number): string {
+  return `${MESSAGE_START}{"subscription":${subscription}`;
+}
+
 function line(members: object): string {
   return `${stringifyExactJson({ jsonrpc: '2.0', ...members })}\n`;
 }

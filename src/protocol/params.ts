@@ -60,6 +60,9 @@ const control = only(
   ['stream'],
 );
 
+const call = only({ uri: text, payload: { type: ['object', 'null'] }, timeout: milliseconds }, ['uri']);
+const goal = only({ goal: text }, ['goal']);
+
 /** What a plugin owes the robot: the stops of its deadmen, and the cancelling of its goals. */
 export const DUTIES = only(
   {
@@ -98,7 +101,12 @@ export const PARAMS_SCHEMAS = {
     ['uri', 'payload'],
   ),
   'services/list': none,
-  call: only({ uri: text, payload: { type: ['object', 'null'] }, timeout: milliseconds }, ['uri']),
+  call,
+  'goals/send': call,
+  'goals/list': none,
+  'goals/follow': goal,
+  'goals/cancel': goal,
+  'goals/result': goal,
   'parameters/list': only({ node: text }, ['node']),
   'parameters/get': only({ node: text, names: { type: 'array', items: text } }, ['node', 'names']),
   'parameters/set': only({ node: text, values: { type: 'object' } }, ['node', 'values']),

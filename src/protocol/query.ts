@@ -11,10 +11,11 @@ export interface Query {
   format: 'jpeg' | 'video' | undefined;
   width: number | undefined;
   quality: number | undefined;
+  wantsEcho: boolean;
   warnings: string[];
 }
 
-const PARAMETERS = ['int', 'fields', 'depth', 'format', 'width', 'quality'];
+const PARAMETERS = ['int', 'fields', 'depth', 'format', 'width', 'quality', 'echo'];
 const MAX_WIDTH = 65_500;
 const MS_BY_UNIT: Record<string, number> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
@@ -62,6 +63,22 @@ function format(text: string | null): Query['format'] {
   throw invalidParams('uri', `format must be jpeg or video, not ${quote(text)}.`);
 }
 
+function wantsEcho(text: string | null): boolean {
+  if (text === null || text === 'true' || text === 'false') return text !== 'false';
+  throw invalidParams('uri', `echo must be true or false, not ${quote(text)}.`);
+}
+
+/** Adds a parameter to a URI that does not have it yet. */
+export function withDefault(uri: string, name: string, value: string): string {
+  const [, query] = /\?(.*)/s.exec(uri) ?? [];
+  return new URLSearchParams(query).has(name) ? uri : `${uri}${query === undefined ? '?' : '&'}${name}=${value}`;
+}
+
+export function isSampled(uri: string): boolean {
+  const [, query] = /\?(.*)/s.exec(uri) ?? [];
+  return Boolean(parseDuration(new URLSearchParams(query).get('int') ?? ''));
+}
+
 export function parseQuery(query = ''): Query {
   const values = new URLSearchParams(query);
   const warnings: string[] = [];
@@ -77,6 +94,7 @@ export function parseQuery(query = ''): Query {
     format: format(values.get('format')),
     width: wholeNumber(values, 'width', MAX_WIDTH),
     quality: wholeNumber(values, 'quality', 100),
+    wantsEcho: wantsEcho(values.get('echo')),
     warnings,
   };
 }

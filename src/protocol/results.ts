@@ -57,6 +57,19 @@ export type TypeDescription =
 
 export type GoalStatus = 'succeeded' | 'aborted' | 'canceled' | 'rejected';
 
+/** A goal that was sent with `goals/send`. Times are in epoch ms. */
+export interface DetachedGoal {
+  goal: string;
+  /** Of its action. */
+  uri: string;
+  sender?: string | undefined;
+  sent: number;
+  /** `failed` means that it has no result, for the reason in `error`. */
+  status: GoalStatus | 'running' | 'failed';
+  ended?: number;
+  error?: string;
+}
+
 export interface TopicCounts {
   received: number;
   sent: number;
@@ -129,6 +142,11 @@ export interface Results {
   publish: { subscribers: number; expired?: true };
   'services/list': { services: Service[] };
   call: { payload: unknown; status?: GoalStatus };
+  'goals/send': DetachedGoal;
+  'goals/list': { goals: DetachedGoal[] };
+  'goals/follow': { payload: unknown; status: GoalStatus };
+  'goals/cancel': DetachedGoal;
+  'goals/result': DetachedGoal & { payload?: unknown };
   'parameters/list': { names: string[] };
   'parameters/get': { values: Record<string, unknown> };
   'parameters/set': { results: Record<string, { ok: boolean; reason?: string }> };
@@ -147,6 +165,18 @@ export interface Results {
   shutdown: null;
 }
 
+/** The result of the uplink's `lease/renew`. */
+export interface LeaseState {
+  leaseSeconds: number;
+  lease: string;
+  token: string;
+  maxCommandAge: number;
+  /** What the robot has of this lease, so that the application can tell what was lost on the way. */
+  requests: RequestId[];
+  cancelled: RequestId[];
+  subscriptions: unknown[];
+}
+
 export interface Message {
   subscription: number;
   uri: string;
@@ -154,6 +184,8 @@ export interface Message {
   created: number;
   meta: Record<string, string>;
   payload: unknown;
+  latched?: true;
+  series?: number;
   echo?: true;
   dropped?: number;
   lost?: number;

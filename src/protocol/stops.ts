@@ -19,6 +19,7 @@ export function isBlank(payload: Record<string, unknown>, mayBeText: boolean): b
 /** Whether a request looks like a stop. Only the plugin can be sure, since on most topics zeros are a command like any other. */
 export function mayBeStop(method: string, params: unknown): boolean {
   if (!isRecord(params)) return false;
+  if (method === 'goals/cancel') return true;
   if (method === 'publish') return isRecord(params.payload) && isBlank(params.payload, true);
   if (method !== 'streams/control') return false;
   const { twist, joy, numeric, bitset } = params;

@@ -12,9 +12,12 @@ export interface Terms {
   /** In ms after its receipt. */
   maxAge?: number | undefined;
   sender?: string | undefined;
+  /** Over MQTT: which of an application's sessions sends it, and the lease that it believes it holds. */
+  session?: string | undefined;
+  lease?: string | undefined;
 }
 
-const KEYS = ['expires', 'token', 'received', 'maxAge', 'sender'];
+const KEYS = ['expires', 'token', 'received', 'maxAge', 'sender', 'session', 'lease'];
 const OTHER_KEYS = ['jsonrpc', 'id', 'method', 'params', 'command', 'args'];
 const LIMITING_KEYS = ['token', 'maxAge'];
 const LIMITING_PARAMS = ['deadman', 'timeout'];
@@ -62,6 +65,8 @@ export function readTerms(request: Record<string, unknown>): Terms & { fault?: R
     received: number('received', 'a number of ms'),
     maxAge: number('maxAge', 'a number of ms'),
     sender: text('sender'),
+    session: text('session'),
+    lease: text('lease'),
     fault,
   };
 }

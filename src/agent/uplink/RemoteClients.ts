@@ -1,30 +1,20 @@
-import type { MqttLink } from '../../connector/MqttLink.js';
-import { UsedCommandIds } from '../../connector/UsedCommandIds.js';
-import type { Logger } from '../../host/logging/logger.js';
+import { isRecord } from '../../base/values.js';
+import type { MqttLink } from '../../mqtt/MqttLink.js';
 import { ErrorCode, RpcError } from '../../protocol/errors.js';
-import { stringifyExactJson } from '../../protocol/exactJson.js';
 import { MIB } from '../../protocol/limits.js';
 import { errorLine, requestLine, resultLine } from '../../protocol/lines.js';
 import { leadingId, type ParsedRequest, parseRequest } from '../../protocol/parseRequest.js';
 import { mayBeStop } from '../../protocol/stops.js';
-import type { Plugins } from '../Plugins.js';
-import { isWriting, RemoteSession } from '../RemoteSession.js';
+import { isWriting } from '../../protocol/writing.js';
 import { WriteLog } from '../WriteLog.js';
-import type { UplinkSettings } from './uplinkSettings.js';
-
-interface Lease {
-  session: RemoteSession;
-  timer: NodeJS.Timeout;
-  usedIds: UsedCommandIds;
-}
+import { Lease, type LeaseContext } from './Lease.js';
+import { ResponseTopic } from './ResponseTopic.js';
 
 const REQUEST_TOPIC = /^rpc\/([^/]{1,128})\/request$/;
+const SESSION = /^[\w-]{1,32}$/;
+const LEADING_SESSION = /^[^[\]]*?"session"\s*:\s*"([\w-]{1,32})"/;
 const MAX_CLIENTS = 32;
 const MAX_REQUEST_BYTES = 16 * MIB;
-
-function senderOf(client: string): string {
-  return `mqtt:${client}`;
-}
 
 function readRequest(payload: Buffer): ReturnType<typeof parseRequest> {
   if (payload.length <= MAX_REQUEST_BYTES) return parseRequest(payload);
@@ -38,111 +28,108 @@ function readRequest(payload: Buffer): ReturnType<typeof parseRequest> {
 /** Remote applications, each with its own request and response topic, and a lease that every request renews. */
 export class RemoteClients {
   readonly #link: MqttLink;
-  readonly #plugins: Plugins;
-  readonly #settings: UplinkSettings;
-  readonly #leasesByClient = new Map<string, Lease>();
-  readonly #log: Logger;
+  readonly #context: LeaseContext;
+  readonly #leasesByTopic = new Map<string, Lease>();
+  #firstConnectedAt: number | undefined;
   #isClosed = false;
 
-  constructor(link: MqttLink, plugins: Plugins, settings: UplinkSettings, log: Logger) {
-    this.#log = log;
+  constructor(link: MqttLink, context: LeaseContext) {
     this.#link = link;
-    this.#plugins = plugins;
-    this.#settings = settings;
-    link.subscribe('rpc/+/request', settings.allowRemoteControl);
+    this.#context = context;
+    link.subscribe('rpc/+/request', context.settings.allowRemoteControl);
+    link.once('connect', (): void => void (this.#firstConnectedAt = performance.now()));
     link.on('message', (topic, payload, isRetained, admit): void => {
-      const client = REQUEST_TOPIC.exec(topic)?.[1];
-      if (client !== undefined && !this.#isClosed) this.#receive(client, payload, isRetained, admit);
+      const name = REQUEST_TOPIC.exec(topic)?.[1];
+      if (name !== undefined && !this.#isClosed) this.#receive(name, payload, isRetained, admit);
     });
   }
 
   close(): void {
     this.#isClosed = true;
-    for (const client of this.#leasesByClient.keys()) this.#endLease(client);
+    for (const lease of this.#leasesByTopic.values()) this.#endLease(lease);
   }
 
-  #reply(client: string, line: string): void {
-    this.#link.publish(`rpc/${client}/response`, line, { isUrgent: true });
-  }
-
-  #receive(client: string, payload: Buffer, isRetained: boolean, admitFromLink: () => number): void {
+  #receive(name: string, payload: Buffer, isRetained: boolean, admit: () => number): void {
     const request = readRequest(payload);
     if (!request) return;
+    const session =
+      'error' in request ? LEADING_SESSION.exec(payload.toString('utf8', 0, 256))?.[1] : request.terms.session;
+    const responses = new ResponseTopic(this.#link, name, SESSION.test(session ?? '') ? session : undefined);
     if ('error' in request) {
-      this.#reply(client, errorLine(request.id ?? null, request.error));
+      responses.reply(errorLine(request.id ?? null, request.error));
       return;
     }
-    const refusal = this.#refusal(client, request, isRetained);
+    const { id, method, params } = request;
+    const refusal = this.#refusal(responses, request, isRetained);
     if (refusal) {
-      if (isWriting(request.method))
-        new WriteLog(this.#log, senderOf(client)).failed(request.method, request.params, refusal);
-      this.#reply(client, errorLine(request.id ?? null, refusal));
+      if (isWriting(method)) new WriteLog(this.#context.log, responses.sender).failed(method, params, refusal);
+      responses.reply(errorLine(id ?? null, refusal));
+      if (refusal.code === ErrorCode.disconnected) this.#tellEnded(responses, request.terms.lease);
       return;
     }
-    const { id, method } = request;
-    const lease = this.#lease(client);
-    lease.timer.refresh();
-    if (method === 'initialize' || method === 'shutdown') lease.usedIds = new UsedCommandIds();
-    const admit = (): number => {
-      const timeLeftMs = admitFromLink();
-      lease.usedIds.admit(
-        (id ?? null) === null ? undefined : stringifyExactJson(id),
-        ', or after a restart send initialize first',
-      );
-      return timeLeftMs;
-    };
-    if (method !== 'lease/renew') lease.session.receive(request, admit);
-    else if (id !== undefined) this.#reply(client, resultLine(id, { leaseSeconds: this.#settings.leaseSeconds }));
+    const known = this.#leasesByTopic.get(responses.topic);
+    if (method === 'lease/end') {
+      if (id !== undefined) responses.reply(resultLine(id, null));
+      if (known) this.#endLease(known);
+      return;
+    }
+    const lease = known ?? this.#openLease(responses);
+    if (method !== 'lease/renew') {
+      lease.receive(request, admit);
+      return;
+    }
+    if (isRecord(params) && typeof params.parts === 'boolean') lease.responses.inParts = params.parts;
+    else if (!known && this.#mayHaveLostLease(request)) this.#tellEnded(responses, undefined);
+    const state = lease.renew();
+    if (id !== undefined) lease.responses.reply(resultLine(id, state));
   }
 
-  #refusal(client: string, { id, method, params }: ParsedRequest, isRetained: boolean): RpcError | undefined {
-    if (mayBeStop(method, params) && this.#leasesByClient.size < 2 * MAX_CLIENTS) return undefined;
+  /**
+   * An application that never names its lease cannot be told from a new one. But one that starts by renewing, just after
+   * this agent has started, most likely held a lease with the agent before.
+   */
+  #mayHaveLostLease({ terms }: ParsedRequest): boolean {
+    const connectedMs = performance.now() - (this.#firstConnectedAt ?? 0);
+    return terms.session === undefined && connectedMs < 1000 * this.#context.settings.leaseSeconds;
+  }
+
+  #refusal({ topic }: ResponseTopic, request: ParsedRequest, isRetained: boolean): RpcError | undefined {
+    const { id, method, params, terms } = request;
+    if (mayBeStop(method, params) && this.#leasesByTopic.size < 2 * MAX_CLIENTS) return undefined;
     if (isRetained)
       return new RpcError(
         ErrorCode.forbidden,
         'The request was not run, because it was retained. Publish requests without the retain flag.',
+      );
+    if (terms.session !== undefined && !SESSION.test(terms.session))
+      return new RpcError(ErrorCode.invalidRequest, '"session" must be up to 32 letters, digits, "_" and "-".');
+    if (terms.lease !== undefined && terms.lease !== this.#leasesByTopic.get(topic)?.id)
+      return new RpcError(
+        ErrorCode.disconnected,
+        'The request was not run, because its lease has run out or the agent has restarted. Get a new one with lease/renew, and subscribe again.',
       );
     if (isWriting(method) && (id ?? null) === null)
       return new RpcError(
         ErrorCode.invalidRequest,
         `${method} was not run. Give it an id of its own, so that a repeat can be told.`,
       );
-    if (this.#leasesByClient.size < MAX_CLIENTS || this.#leasesByClient.has(client)) return undefined;
+    if (this.#leasesByTopic.size < MAX_CLIENTS || this.#leasesByTopic.has(topic)) return undefined;
     return new RpcError(ErrorCode.limitExceeded, `${MAX_CLIENTS} clients hold a lease. Wait for one to run out.`);
   }
 
-  #lease(client: string): Lease {
-    const known = this.#leasesByClient.get(client);
-    if (known) return known;
-    const remote = {
-      reply: (line: string): void => this.#reply(client, line),
-      notify: (lane: string, line: Buffer): void =>
-        this.#link.publish(`rpc/${client}/response`, line, { lane: `${client} ${lane}` }),
-      forget: (lane: string): void => this.#link.forget(`${client} ${lane}`),
-    };
-    const whyReadOnly = this.#settings.allowRemoteControl
-      ? undefined
-      : "To allow that, set allowRemoteControl in the agent's mqtt component.";
-    const { requireToken, maxCommandAge } = this.#settings;
-    const lease = {
-      session: new RemoteSession(
-        this.#plugins,
-        remote,
-        { sender: senderOf(client), whyReadOnly, requireToken, maxCommandAge },
-        this.#log,
-      ),
-      usedIds: new UsedCommandIds(),
-      timer: setTimeout((): void => this.#endLease(client), this.#settings.leaseSeconds * 1000),
-    };
-    this.#leasesByClient.set(client, lease);
+  #openLease(responses: ResponseTopic): Lease {
+    const lease: Lease = new Lease(responses, this.#context, (): void => this.#endLease(lease));
+    this.#leasesByTopic.set(responses.topic, lease);
     return lease;
   }
 
-  #endLease(client: string): void {
-    const lease = this.#leasesByClient.get(client);
-    clearTimeout(lease?.timer);
-    lease?.session.close();
-    this.#leasesByClient.delete(client);
-    this.#reply(client, requestLine('lease/ended', {}));
+  #endLease(lease: Lease): void {
+    lease.end();
+    this.#leasesByTopic.delete(lease.responses.topic);
+    this.#tellEnded(lease.responses, lease.id);
+  }
+
+  #tellEnded(responses: ResponseTopic, lease: string | undefined): void {
+    responses.reply(requestLine('lease/ended', { lease }));
   }
 }

@@ -1,21 +1,19 @@
+import { resolve } from 'node:path';
 import type { FromSchema } from '../../base/FromSchema.js';
-import {
-  BROKER_PROPERTIES,
-  type BrokerSettings,
-  readBrokerSettings,
-  TOPIC_LEVEL,
-} from '../../connector/brokerSettings.js';
 import { LenientCheck } from '../../host/settings/LenientCheck.js';
 import { type MetricsSettings, readMetricsSettings } from '../../host/settings/metricsSettings.js';
+import { BROKER_PROPERTIES, type BrokerSettings, readBrokerSettings, TOPIC_LEVEL } from '../../mqtt/brokerSettings.js';
 import { invalidParams, messageOf } from '../../protocol/errors.js';
-import { MAX_COMMAND_AGE } from '../../protocol/limits.js';
+import { MAX_COMMAND_AGE, MIB } from '../../protocol/limits.js';
 import { only } from '../../protocol/params.js';
 import { parseQuery } from '../../protocol/query.js';
 import { checkRosName } from '../../protocol/rosNames.js';
 import { streamOf, Uris } from '../../protocol/Uris.js';
 import type { ComponentContext } from '../agentPlan.js';
 import { pluginNameOf } from '../Plugins.js';
+import type { SpoolSettings } from './spool/Spool.js';
 
+const SPOOL_BYTES = 256 * MIB;
 const source = { type: 'string', minLength: 1 } as const;
 
 const SCHEMA = only(
@@ -27,6 +25,8 @@ const SCHEMA = only(
     odometryTopic: source,
     mapTopic: source,
     allowRemoteControl: { type: 'boolean' },
+    operators: { type: 'array', items: source },
+    spool: only({ directory: source, maxBytes: { type: 'integer', minimum: 65_536 } }, ['directory']),
     requireToken: { type: 'boolean' },
     leaseSeconds: { type: 'number', exclusiveMinimum: 0, maximum: 86_400 },
     metrics: {},
@@ -43,12 +43,14 @@ export interface UplinkSettings extends BrokerSettings {
   odometryTopic: string | undefined;
   mapTopic: string | undefined;
   allowRemoteControl: boolean;
+  operators: string[] | undefined;
+  spool: SpoolSettings | undefined;
   requireToken: boolean;
   leaseSeconds: number;
   metrics: MetricsSettings | undefined;
 }
 
-const check = new LenientCheck<FromSchema<typeof SCHEMA>>(SCHEMA, ['maxCommandAge']);
+const check = new LenientCheck<FromSchema<typeof SCHEMA>>(SCHEMA, ['maxCommandAge', 'operators']);
 
 /** A URI stays as it is. Any other absolute name is a topic of the first plugin, and a bare name is one of its streams. */
 function toUri(written: string, key: string, { pluginNames, warnings }: ComponentContext): string {
@@ -70,6 +72,7 @@ function toUri(written: string, key: string, { pluginNames, warnings }: Componen
 export function readUplinkSettings(written: unknown, context: ComponentContext): UplinkSettings {
   const checked = check.check(written, context.warnings);
   const { robotId, forward = [], allowRemoteControl = false, requireToken = false, leaseSeconds = 30 } = checked;
+  const { operators, spool } = checked;
   const optional = (key: 'poseTopic' | 'odometryTopic' | 'mapTopic'): string | undefined =>
     checked[key] && toUri(checked[key], key, context);
   return {
@@ -81,8 +84,10 @@ export function readUplinkSettings(written: unknown, context: ComponentContext):
     odometryTopic: optional('odometryTopic'),
     mapTopic: optional('mapTopic'),
     allowRemoteControl,
+    operators,
+    spool: spool && { directory: resolve(context.folder, spool.directory), maxBytes: spool.maxBytes ?? SPOOL_BYTES },
     requireToken,
     leaseSeconds,
-    metrics: readMetricsSettings(checked.metrics, context.warnings),
+    metrics: context.metricsPlaces.claim(readMetricsSettings(checked.metrics, context.warnings), 'mqtt', written),
   };
 }

@@ -1,20 +1,27 @@
 import { existsSync, lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { PROFILE_VARIABLES } from '../../host/environment/rosEnvironment.js';
+import { sharedMemoryUse } from '../../host/environment/udpOnly.js';
 import { FAST_DDS } from '../../host/environment/vendors.js';
 import type { DdsSetUp } from './examineDds.js';
-import { type Finding, note } from './Finding.js';
+import { fault, type Finding, note } from './Finding.js';
 
 const FAST_DDS_FILE = /^fast(rtps|dds)_/;
 
 /** Fast DDS's shared memory connects two users' nodes in the graph, and then carries none of their messages. */
 export function examineSharedMemory(
-  { vendor, environment }: Pick<DdsSetUp, 'vendor' | 'environment'>,
+  { install, vendor, environment }: DdsSetUp,
   folder = '/dev/shm',
   user = process.getuid?.(),
 ): Finding[] {
-  const hasProfile = PROFILE_VARIABLES.some((variable): boolean => Boolean(environment[variable]));
-  if (vendor !== FAST_DDS || hasProfile || !existsSync(folder)) return [];
+  const use = vendor === FAST_DDS ? sharedMemoryUse(install, environment) : 'off';
+  if (use === 'despite the profile')
+    return [
+      fault(
+        'The Fast DDS profile turns shared memory off, but ROS turns it on again while discovery is limited to this host.',
+        'Name an unchanged fastdds-udp-only.xml and unset ROS_STATIC_PEERS, or let discovery use the subnet.',
+      ),
+    ];
+  if (use === 'off' || !existsSync(folder)) return [];
   const owners = readdirSync(folder)
     .filter((name): boolean => FAST_DDS_FILE.test(name))
     .flatMap((name): number | [] => lstatSync(join(folder, name), { throwIfNoEntry: false })?.uid ?? []);

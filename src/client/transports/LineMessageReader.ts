@@ -3,10 +3,6 @@ import { isRecord, shorten } from '../../base/values.js';
 import type { RpcError } from '../../protocol/errors.js';
 import { parseOutputJson } from '../../protocol/exactJson.js';
 
-/** Every `message` notification starts with this. Its params follow, with the subscription's number first. */
-export const MESSAGE_START = '{"jsonrpc":"2.0","method":"message","params":';
-export const SUBSCRIPTION_AT = MESSAGE_START.length + '{"subscription":'.length;
-
 export interface Response {
   id: unknown;
   result?: unknown;

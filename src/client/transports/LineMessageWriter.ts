@@ -1,6 +1,6 @@
 import { AbstractMessageWriter, Message, type MessageWriter } from 'vscode-jsonrpc';
 import type { RawJson } from '../../protocol/exactJson.js';
-import { requestLine } from '../../protocol/lines.js';
+import type { RequestId } from '../../protocol/params.js';
 import type { Terms } from '../../protocol/terms.js';
 
 /**
@@ -24,13 +24,16 @@ export abstract class LineMessageWriter extends AbstractMessageWriter implements
     if (Message.isRequest(message) && message.params instanceof RequestParts) {
       const { params, terms, onId } = message.params;
       onId(message.id);
-      this.writeLine(requestLine(message.method, params, message.id, terms));
-    } else if (Message.isNotification(message)) this.writeLine(requestLine(message.method, message.params));
+      this.send(message.method, params, message.id, terms);
+    } else if (Message.isNotification(message)) this.send(message.method, message.params);
     else return Promise.reject(new Error("It is not a request of the plugin's protocol."));
     return Promise.resolve();
   }
 
-  abstract end(): void;
+  end(): void {
+    // Whoever opened the transport closes it.
+  }
 
-  protected abstract writeLine(line: string): void;
+  /** It takes what `requestLine` takes. */
+  protected abstract send(method: string, params: unknown, id?: RequestId, terms?: Terms): void;
 }

@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { requestLine } from '../../protocol/lines.js';
 import { LineMessageWriter } from './LineMessageWriter.js';
 
 /** Writes to the standard input of a spawned plugin. */
@@ -14,11 +15,7 @@ export class ProcessWriter extends LineMessageWriter {
     return this.#input.writableLength;
   }
 
-  end(): void {
-    this.#input.end();
-  }
-
-  protected writeLine(line: string): void {
-    this.#input.write(line);
+  protected send(...request: Parameters<typeof requestLine>): void {
+    this.#input.write(requestLine(...request));
   }
 }

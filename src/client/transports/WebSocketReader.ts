@@ -1,5 +1,6 @@
 import { ErrorCode, RpcError } from '../../protocol/errors.js';
-import { LineMessageReader, MESSAGE_START, SUBSCRIPTION_AT } from './LineMessageReader.js';
+import { MESSAGE_START, SUBSCRIPTION_AT } from '../../protocol/lines.js';
+import { LineMessageReader } from './LineMessageReader.js';
 
 /** What a browser's WebSocket and that of `ws` have in common. */
 interface Socket {

@@ -1,10 +1,10 @@
+import { requestLine } from '../../protocol/lines.js';
 import { LineMessageWriter } from './LineMessageWriter.js';
 
 /** What a browser's WebSocket and that of `ws` have in common. */
 interface Socket {
   readonly bufferedAmount: number;
   send(text: string): void;
-  close(): void;
 }
 
 /** Writes each line as a frame of an open WebSocket. */
@@ -20,11 +20,7 @@ export class WebSocketWriter extends LineMessageWriter {
     return this.#socket.bufferedAmount;
   }
 
-  end(): void {
-    this.#socket.close();
-  }
-
-  protected writeLine(line: string): void {
-    this.#socket.send(line);
+  protected send(...request: Parameters<typeof requestLine>): void {
+    this.#socket.send(requestLine(...request));
   }
 }

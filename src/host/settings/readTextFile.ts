@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { decodeText } from '../../base/text.js';
+import { codeOf } from '../../base/values.js';
 import { messageOf } from '../../protocol/errors.js';
 import { LIMITS, MIB } from '../../protocol/limits.js';
 
@@ -16,6 +17,12 @@ function readAtMost(path: string, limit: number): Buffer {
   }
 }
 
+export function withAccessRemedy(error: unknown): string {
+  if (codeOf(error) !== 'EACCES') return messageOf(error);
+  const user = String(process.getuid?.());
+  return `${messageOf(error)}. Run as a user who may read it, or give it to this one with "chown ${user}"`;
+}
+
 /** Reads a config file, however it was saved, and parses it. Any failure is an error that starts with the path. */
 export function readTextFile<Result>(path: string, parse: (text: string) => Result): Result {
   try {
@@ -24,6 +31,6 @@ export function readTextFile<Result>(path: string, parse: (text: string) => Resu
       throw new Error(`it is larger than ${LIMITS.fileBytes / MIB} MiB, so it is not a config file`);
     return parse(decodeText(bytes, 'refuse'));
   } catch (error) {
-    throw new Error(`${path}: ${messageOf(error)}`, { cause: error });
+    throw new Error(`${path}: ${withAccessRemedy(error)}`, { cause: error });
   }
 }

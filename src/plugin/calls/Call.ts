@@ -1,7 +1,7 @@
 import type { Converter } from '../../messages/conversion/Converter.js';
 import { withStamp } from '../../messages/conversion/encodeMessage.js';
 import type { MessageType } from '../../messages/definitions/definitions.js';
-import { cancelled, ErrorCode, RpcError, toRpcError } from '../../protocol/errors.js';
+import { cancelled, ErrorCode, invalidParams, RpcError, toRpcError } from '../../protocol/errors.js';
 import type { RawJson } from '../../protocol/exactJson.js';
 import { checkInTime, type RequestContext } from '../RequestContext.js';
 import { ActionClient } from '../ros/ActionClient.js';
@@ -19,6 +19,8 @@ export interface CallRequest {
   timeoutMs?: number | undefined;
   context: RequestContext;
   onFeedback?: (payload: RawJson) => void;
+  /** For a caller that means an action. With it, a service is not called. */
+  goalSteps?: { onSent(): void; onAccepted(): void };
 }
 
 export interface ServiceOutcome {
@@ -71,7 +73,7 @@ export class Call {
     this.#tracker = tracker;
     this.#request = request;
     this.#converter = converter;
-    const cancel = (): void => this.#cancel();
+    const cancel = (): void => void this.cancel();
     signal.addEventListener('abort', cancel);
     if (timeoutMs !== undefined)
       this.#after(timeLeftMs(request), (): void =>
@@ -107,16 +109,17 @@ export class Call {
     void this.goal?.cancel();
   }
 
-  #cancel(): void {
+  /** Resolves when an action's server has answered. If that takes too long, the call fails. */
+  async cancel(): Promise<void> {
     const { goal } = this;
     if (!goal) {
       this.fail(cancelled());
       return;
     }
-    void goal.cancel();
     this.#after(CANCEL_TIMEOUT_MS, (): void => {
       if (!goal.cancelOutcome) this.fail(this.#timeout(CANCEL_TIMEOUT_MS, 'the request to cancel'));
     });
+    await goal.cancel();
   }
 
   #after(ms: number, action: () => void): void {
@@ -145,7 +148,9 @@ export class Call {
 
   async #run(client: Client): Promise<CallOutcome> {
     this.#failure.signal.throwIfAborted();
-    return client instanceof ActionClient ? this.#runGoal(client) : this.#callService(client);
+    if (client instanceof ActionClient) return this.#runGoal(client);
+    if (this.#request.goalSteps) throw invalidParams('uri', `${client.name} is a service, not an action. Use call.`);
+    return this.#callService(client);
   }
 
   async #callService(client: ServiceClient): Promise<ServiceOutcome> {
@@ -169,7 +174,7 @@ export class Call {
   }
 
   #runGoal(client: ActionClient): Promise<GoalOutcome> {
-    const { payload, timeoutMs, onFeedback, context } = this.#request;
+    const { payload, timeoutMs, onFeedback, goalSteps, context } = this.#request;
     if (this.#areGoalsUnwanted)
       throw new RpcError(ErrorCode.cancelled, 'The goal was not sent, because the agent has gone.');
     const goal = new Goal(client, this.#converter, this.#tracker, payload(client.type.goal), context);
@@ -184,8 +189,12 @@ export class Call {
     };
     this.#timers.push(setInterval(watch, WATCH_MS));
     return goal.run(
-      (): void => checkMaySend(this.#request),
+      (): void => {
+        checkMaySend(this.#request);
+        goalSteps?.onSent();
+      },
       (feedback): void => onFeedback?.(feedback),
+      (): void => goalSteps?.onAccepted(),
     );
   }
 }

@@ -78,6 +78,10 @@ export class Calls extends EventEmitter<Events> implements GoalTracker {
 
   /** `bytes` is what the caller holds for the call meanwhile. */
   call(request: CallRequest, bytes = 0): Promise<CallOutcome> {
+    return this.start(request, bytes).outcome;
+  }
+
+  start(request: CallRequest, bytes: number): Call {
     this.#ros.guard.checkCall(request.name, false, request.requester);
     checkMaySend(request);
     if (
@@ -100,7 +104,7 @@ export class Calls extends EventEmitter<Events> implements GoalTracker {
     };
     void call.finished.then(release);
     call.outcome.then(end, end);
-    return call.outcome;
+    return call;
   }
 
   toResult(outcome: CallOutcome): Results['call'] {

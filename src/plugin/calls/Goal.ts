@@ -71,7 +71,11 @@ export class Goal implements UnwantedGoal {
   }
 
   /** `checkMaySend` is called at the last moment, and throws to keep the goal unsent. */
-  async run(checkMaySend: () => void, onFeedback: (payload: RawJson) => void): Promise<GoalOutcome> {
+  async run(
+    checkMaySend: () => void,
+    onFeedback: (payload: RawJson) => void,
+    onAccepted?: () => void,
+  ): Promise<GoalOutcome> {
     const { messages, type, name } = this.#client;
     let asking: NodeJS.Timeout | undefined;
     const stopFollowing = this.#client.follow(this.id, {
@@ -92,6 +96,7 @@ export class Goal implements UnwantedGoal {
           payload: this.#converter.toRawJson(type.result, this.#converter.toCdr(type.result, {})),
           status: 'rejected',
         };
+      onAccepted?.();
       const asked = new Promise<Buffer>((resolve, reject): void => {
         const ask = (): void => void this.#askForResult().then(resolve, reject);
         // A server forgets a request when ten more are queued, so the result is asked for again. The pauses double, in

@@ -5,6 +5,7 @@ import {
   environmentFaults,
   rosEnvironment,
 } from '../../host/environment/rosEnvironment.js';
+import { udpOnLoopback } from '../../host/environment/udpOnly.js';
 import { FAST_DDS, type Vendor, vendorOfRmw } from '../../host/environment/vendors.js';
 import { Converter } from '../../messages/conversion/Converter.js';
 import type { Base64Encoder } from '../../messages/conversion/JsonWriter.js';
@@ -60,7 +61,8 @@ export class RosNode {
   ) {
     const [fault] = environmentFaults(install, process.env);
     if (fault !== undefined) throw new Error(fault);
-    Object.assign(process.env, rosEnvironment(install, process.env), defaultProfile(install, process.env));
+    Object.assign(process.env, rosEnvironment(install, process.env));
+    Object.assign(process.env, udpOnLoopback(install, process.env), defaultProfile(install, process.env));
     const { addon, native } = loadAddons(install);
     this.encodeBase64 = native.encodeBase64;
     this.rmw = addon.getRMWImplementationIdentifier();

@@ -1,6 +1,6 @@
 import { Lane } from '../../base/Backlog.js';
 import type { ByteWriter } from '../../base/ByteWriter.js';
-import { requestLine } from '../../protocol/lines.js';
+import { messageHead, requestLine } from '../../protocol/lines.js';
 import { type Line, LINE_OVERHEAD_BYTES, type Outbox, plainLine } from '../../protocol/Outbox.js';
 import type { Channel, ChannelCounts, OutgoingMessage } from '../Channel.js';
 
@@ -9,6 +9,7 @@ import type { Channel, ChannelCounts, OutgoingMessage } from '../Channel.js';
  * them.
  */
 const SILENCE_MS = 1000;
+const MAX_SERIES = 1000;
 const CREATED = Buffer.from(',"created":');
 const META = Buffer.from(',"meta":');
 const PAYLOAD = Buffer.from(',"payload":');
@@ -45,6 +46,8 @@ export class SubscriptionChannel implements Channel {
   readonly #subscription: number;
   readonly #counts: ChannelCounts;
   readonly #head: Buffer;
+  readonly #numbersBySeries = new Map<string, number>();
+  #nextSeries = 0;
   #seq = 0;
   #dropped = 0;
   #lost = 0;
@@ -54,9 +57,7 @@ export class SubscriptionChannel implements Channel {
     this.#outbox = outbox;
     this.#subscription = subscription;
     this.#counts = counts;
-    this.#head = Buffer.from(
-      `{"jsonrpc":"2.0","method":"message","params":{"subscription":${subscription},"uri":${JSON.stringify(uri)},"seq":`,
-    );
+    this.#head = Buffer.from(`${messageHead(subscription)},"uri":${JSON.stringify(uri)},"seq":`);
   }
 
   send(message: OutgoingMessage): void {
@@ -91,7 +92,7 @@ export class SubscriptionChannel implements Channel {
     this.#expectMessage();
   }
 
-  print(out: ByteWriter, { created, meta, payload, echo }: OutgoingMessage): void {
+  print(out: ByteWriter, { created, meta, payload, isLatched, series, echo }: OutgoingMessage): void {
     out.raw(this.#head);
     out.integer(++this.#seq);
     out.raw(CREATED);
@@ -100,6 +101,9 @@ export class SubscriptionChannel implements Channel {
     out.raw(meta);
     out.raw(PAYLOAD);
     out.raw(payload.bytes);
+    if (isLatched) out.ascii(',"latched":true');
+    const seriesNumber = series === undefined ? 0 : this.#numberOf(series);
+    if (seriesNumber > 0) out.ascii(`,"series":${seriesNumber}`);
     if (echo) out.ascii(',"echo":true');
     if (this.#dropped > 0) out.ascii(`,"dropped":${this.#dropped}`);
     if (this.#lost > 0) out.ascii(`,"lost":${this.#lost}`);
@@ -110,6 +114,15 @@ export class SubscriptionChannel implements Channel {
     this.#silence = undefined;
     this.#counts.sent++;
     this.#counts.bytes += payload.bytes.length;
+  }
+
+  #numberOf(series: string): number {
+    let number = this.#numbersBySeries.get(series);
+    if (number !== undefined) return number;
+    // Publishers come and go for months. A series that is forgotten only gets a new number.
+    if (this.#numbersBySeries.size >= MAX_SERIES) this.#numbersBySeries.clear();
+    this.#numbersBySeries.set(series, (number = this.#nextSeries++));
+    return number;
   }
 
   #expectMessage(): void {

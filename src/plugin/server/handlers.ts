@@ -32,7 +32,7 @@ export function needsGraph(method: BridgeMethod): boolean {
 }
 
 export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): Handlers {
-  const { ros, uris, topicList, publishers, calls, parameters, log } = bridge;
+  const { ros, uris, topicList, publishers, calls, detachedGoals, parameters, log } = bridge;
   const subscriptions = new Subscriptions(outbox);
   const prepareTopic = (topic: string, query: Query): StartSubscription => {
     if (query.format) return bridge.streams.prepareJpegTopic(topic, query);
@@ -80,6 +80,13 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       };
       return calls.toResult(await calls.call(call, request.size));
     },
+    'goals/send': ({ uri, payload, timeout }, request): Promise<Results['goals/send']> =>
+      detachedGoals.send(uris.rosName(uri), payload ?? {}, timeout, request, request.size),
+    'goals/list': (): Results['goals/list'] => ({ goals: detachedGoals.list() }),
+    'goals/follow': ({ goal }, request): Promise<Results['goals/follow']> =>
+      detachedGoals.find(goal).follow(request, request.sendFeedback),
+    'goals/cancel': ({ goal }): Promise<Results['goals/cancel']> => detachedGoals.find(goal).cancel(),
+    'goals/result': ({ goal }): Results['goals/result'] => detachedGoals.find(goal).result,
     'parameters/list': ({ node }, context): Promise<Results['parameters/list']> => parameters.list(node, context),
     'parameters/get': ({ node, names }, context): Promise<Results['parameters/get']> =>
       parameters.get(node, names, context),

@@ -13,7 +13,8 @@ export function isDiscovered(
   const { uri, node, stops } = isRecord(params) ? params : {};
   try {
     if (method === 'subscribe') return graph.publishers(uris.rosName(String(uri))).some(isOtherNode);
-    if (method === 'call') return knowsTime && graph.servers(uris.rosName(String(uri))).length > 0;
+    if (method === 'call' || method === 'goals/send')
+      return knowsTime && graph.servers(uris.rosName(String(uri))).length > 0;
     if (method === 'duties/fulfil' && isList(stops))
       return stops.every((stop): boolean => isRecord(stop) && graph.readers(String(stop.topic)).some(isOtherNode));
     if (method.startsWith('parameters/'))

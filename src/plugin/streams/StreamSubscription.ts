@@ -103,8 +103,10 @@ export class StreamSubscription {
     return sampler;
   }
 
-  #send({ type, time, tags, value, latchKey }: Datapoint): void {
+  #send({ type, time, tags, value, latchKey, isLatched }: Datapoint): void {
     const payload = new Payload(this.#services.writer.print({ time, tags, value }), 'borrowed');
-    this.#channel.send({ created: Date.now(), meta: Buffer.from(`{"stream.type":"${type}"}`), payload, latchKey });
+    const meta = Buffer.from(`{"stream.type":"${type}"}`);
+    const series = latchKey ?? (this.#query.intervalMs > 0 ? tagsKey(tags) : undefined);
+    this.#channel.send({ created: Date.now(), meta, payload, latchKey, isLatched, series });
   }
 }

@@ -51,7 +51,9 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
         writer.print({ header: image.header, format: 'jpeg', data: picture.data }),
         'borrowed',
       );
-      channel.send({ created, meta, payload, latchKey: publisher.isLatching ? publisher.gid : undefined });
+      const { gid, isLatching: isLatched } = publisher;
+      const latchKey = isLatched ? gid : undefined;
+      channel.send({ created, meta, payload, latchKey, isLatched, series: query.intervalMs > 0 ? gid : latchKey });
     };
     const worker = new NewestFirst(send, reporter.error);
     const sampler = new Sampler<RemotePublisher, Sample>(

@@ -42,7 +42,7 @@ export class LatchedEcho {
 
   /** Called when there is a latched value. The echo stops by itself when there is none. */
   start(): void {
-    if (!this.#timers) return;
+    if (!this.#timers || this.#receivers.size === 0) return;
     let periodMs = ECHO_MS;
     for (const { query } of this.#receivers)
       if (query.intervalMs > 0) periodMs = Math.min(periodMs, Math.max(LEAST_ECHO_MS, query.intervalMs));

@@ -48,7 +48,7 @@ export class TopicSubscription implements TopicListener, EchoReceiver {
       catchUp,
       (publisher): boolean => !(publisher.mayBeDead && publisher.canReplay),
     );
-    shared.echo.add(this);
+    if (query.wantsEcho) shared.echo.add(this);
   }
 
   /** Each TFMessage may hold other frames, so the addon must not skip any. They are sampled here, frame by frame. */
@@ -121,8 +121,21 @@ export class TopicSubscription implements TopicListener, EchoReceiver {
       return;
     if (isEcho && (publisher.latched !== sample || publisher.isExpired || this.#channel.holds(publisher.gid))) return;
     const payload = selection.payload(sample);
-    const latchKey = publisher.isLatching ? publisher.gid : undefined;
-    if (payload) this.#channel.send({ created, meta: selection.meta(publisher), payload, echo: isEcho, latchKey });
+    if (payload)
+      this.#channel.send({
+        created,
+        meta: selection.meta(publisher),
+        payload,
+        echo: isEcho,
+        latchKey: publisher.isLatching ? publisher.gid : undefined,
+        isLatched: publisher.isLatching,
+        series: this.#seriesOf(sample),
+      });
     else if (!isEcho) this.onLost(1);
+  }
+
+  #seriesOf({ publisher, type, cdr }: Sample): string | undefined {
+    if (this.query.intervalMs === 0) return publisher.isLatching ? publisher.gid : undefined;
+    return type.name === TF_MESSAGE ? [publisher.gid, ...childFrames(cdr)].join() : publisher.gid;
   }
 }

@@ -1,5 +1,6 @@
 import { messageOf } from '../../../protocol/errors.js';
 import type { Topic } from '../../../protocol/results.js';
+import { ROBOT_ID } from './address.js';
 import { repeat } from './dom.js';
 import type { ViewerClient } from './ViewerClient.js';
 
@@ -15,6 +16,8 @@ export interface Item extends Partial<Pick<Topic, 'publishers' | 'problem'>> {
 
 /** Services and streams have no notification of their own. */
 const POLL_MS = 3000;
+/** Through a broker the lists would take much of a slow link. */
+const REMOTE_POLL_MS = 15_000;
 
 export function pluginOf({ uri }: Item): string {
   return uri.split('/')[1] ?? '';
@@ -27,6 +30,7 @@ export class Catalog extends EventTarget {
   isReadOnly = false;
   status = 'Connecting…';
   readonly #client: ViewerClient;
+  #readAt = 0;
   #isReading = false;
   #isStale = false;
   #fingerprint = '';
@@ -35,7 +39,10 @@ export class Catalog extends EventTarget {
     super();
     this.#client = client;
     client.onChange = (): void => void this.#refresh();
-    repeat(POLL_MS, undefined, (): unknown => client.isOpen && this.#refresh());
+    repeat(POLL_MS, undefined, (): unknown => {
+      const isFresh = ROBOT_ID !== null && this.isLive && performance.now() - this.#readAt < REMOTE_POLL_MS;
+      return client.isOpen && !isFresh && this.#refresh();
+    });
   }
 
   /** Topics that have a publisher, the shortest name first, which is usually the main one. */
@@ -81,6 +88,7 @@ export class Catalog extends EventTarget {
       ...services.map((service): Item => ({ ...service, name: service.service })),
     ];
     this.isLive = true;
+    this.#readAt = performance.now();
     this.isReadOnly = 'readOnly' in info && info.readOnly === true;
     this.status = `${info.name} on ROS 2 ${info.rosDistro}${this.isReadOnly ? ', read-only' : ''}`;
   }

@@ -8,8 +8,10 @@ import { trusted } from '../../../client/trusted.js';
 import { ErrorCode, messageOf, RpcError } from '../../../protocol/errors.js';
 import { parseOutputJson } from '../../../protocol/exactJson.js';
 import type { Method } from '../../../protocol/params.js';
+import { withDefault } from '../../../protocol/query.js';
 import type { Message, Results } from '../../../protocol/results.js';
 import type { Terms } from '../../../protocol/terms.js';
+import { openSocket } from './address.js';
 
 interface Watcher {
   uri: string;
@@ -123,17 +125,19 @@ export class ViewerClient {
         onProblem(`A message cannot be shown: ${messageOf(cause)}.`);
       }
     };
-    const subscription: Watcher['subscription'] = connection.subscribe(watcher.uri, { onMessage, onProblem }).then(
-      (unsubscribe): typeof unsubscribe => {
-        // This clears an earlier refusal. A problem can come in the same frame as the reply, and so before this.
-        if (!hasNewProblem) onProblem('');
-        return unsubscribe;
-      },
-      (refusal: unknown): undefined => {
-        onProblem(messageOf(refusal));
-        if (isCurrent()) watcher.subscription = undefined;
-      },
-    );
+    const subscription: Watcher['subscription'] = connection
+      .subscribe(withDefault(watcher.uri, 'echo', 'false'), { onMessage, onProblem })
+      .then(
+        (unsubscribe): typeof unsubscribe => {
+          // This clears an earlier refusal. A problem can come in the same frame as the reply, and so before this.
+          if (!hasNewProblem) onProblem('');
+          return unsubscribe;
+        },
+        (refusal: unknown): undefined => {
+          onProblem(messageOf(refusal));
+          if (isCurrent()) watcher.subscription = undefined;
+        },
+      );
     watcher.subscription = subscription;
   }
 
@@ -143,7 +147,7 @@ export class ViewerClient {
   }
 
   #connect(): void {
-    const socket = new WebSocket(new URL('rpc', location.href.replace(/^http/, 'ws')));
+    const socket = openSocket(`rpc${location.search}`);
     socket.onopen = (): void => {
       const connection = new Connection(new WebSocketReader(socket), new WebSocketWriter(socket), console.warn);
       connection.defaultTerms = (method): Terms => (WRITING.includes(method) ? { token: this.#token } : {});

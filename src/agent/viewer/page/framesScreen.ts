@@ -16,7 +16,9 @@ export function watchFrames(screen: Screen): Frames {
       const isStatic = name.endsWith('static');
       watched.add(uri);
       // Not sampled: a node that sends its frames one by one would only ever show the last.
-      screen.watch(`${uri}?depth=100`, ({ payload }): unknown => frames.add(trusted(payload), isStatic));
+      screen.watch(`${uri}?depth=100${isStatic ? '' : '&int=200ms'}`, ({ payload }): unknown =>
+        frames.add(trusted(payload), isStatic),
+      );
     }
   });
   return frames;

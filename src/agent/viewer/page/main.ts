@@ -1,3 +1,4 @@
+import { ROBOT_ID } from './address.js';
 import { Catalog } from './Catalog.js';
 import { h, quiet, setText } from './dom.js';
 import { framesScreen } from './framesScreen.js';
@@ -10,7 +11,15 @@ import { ViewerClient } from './ViewerClient.js';
 const client = new ViewerClient();
 const catalog = new Catalog(client);
 const [status, main] = [h('span', { role: 'status' }, catalog.status), h('main')];
-const header = h('header', {}, h('a', { className: 'back', href: '#' }, '← All'), h('h1', {}, 'ROS 2 viewer'), status);
+const header = h(
+  'header',
+  {},
+  h('a', { className: 'back', href: '#' }, '← All'),
+  ROBOT_ID !== null && h('a', { className: 'up', href: './' }, '← Robots'),
+  h('h1', {}, ROBOT_ID ?? 'ROS 2 viewer'),
+  status,
+);
+if (ROBOT_ID !== null) document.title = ROBOT_ID;
 document.body.replaceChildren(header, new Picker(catalog).element, main);
 
 let showing = new AbortController();

@@ -24,6 +24,7 @@ export interface Datapoint {
   value: unknown;
   /** Of the datapoints with one key that wait for a slow agent, the newest is never dropped. */
   latchKey?: string | undefined;
+  isLatched?: boolean | undefined;
 }
 
 /** One subscription, as a source sees it. */

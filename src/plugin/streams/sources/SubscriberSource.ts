@@ -21,7 +21,7 @@ interface Selection extends PathEntry {
   fault?: string;
 }
 
-type Envelope = Pick<Datapoint, 'time' | 'tags' | 'latchKey'>;
+type Envelope = Pick<Datapoint, 'time' | 'tags' | 'latchKey' | 'isLatched'>;
 type Emit = (values: Value[], envelope: Envelope) => void;
 
 function select(type: MessageType, entry: PathEntry): Selection {
@@ -99,7 +99,12 @@ export class SubscriberSource implements StreamSource {
           });
           const latchKey = sample.publisher.isLatching ? `${sample.publisher.gid} ${index} ${this.key}` : undefined;
           if (values.length === members.length)
-            emit(values, { time: timeOf(enclosing(message, resolved), sample.created), tags, latchKey });
+            emit(values, {
+              time: timeOf(enclosing(message, resolved), sample.created),
+              tags,
+              latchKey,
+              isLatched: sample.publisher.isLatching,
+            });
         };
         return (sample): void => output.sample(tags, (): void => send(sample));
       });

@@ -1,14 +1,18 @@
-import type { PluginClient } from '../client/PluginClient.js';
-import type { MessageSink } from '../client/requestOptions.js';
 import { messageOf } from '../protocol/errors.js';
+import type { MessageSink } from './requestOptions.js';
+
+interface Subscriber {
+  subscribeRaw(uri: string, sink: MessageSink): Promise<() => Promise<void>>;
+}
 
 const RETRY_MS = 2000;
 
-/** A subscription that is made again on each new plugin process, so that it survives restarts. */
+/** A subscription that is made again on each new plugin process or lease, so that it outlives them. */
 export class RestoredSubscription {
   readonly #uri: string;
   readonly #sink: MessageSink;
-  #client: PluginClient | undefined;
+  /** Tells the present subscription from one that has been given up, which may be on the same client. */
+  #attempts = 0;
   #unsubscribe: (() => Promise<void>) | undefined;
   #retry: NodeJS.Timeout | undefined;
   #lastRefusal: string | undefined;
@@ -18,18 +22,19 @@ export class RestoredSubscription {
     this.#sink = sink;
   }
 
-  async attach(client: PluginClient): Promise<void> {
-    this.#client = client;
+  async attach(client: Subscriber): Promise<void> {
+    const attempt = ++this.#attempts;
+    const isCurrent = (): boolean => this.#attempts === attempt;
     const unsubscribe = await client.subscribeRaw(this.#uri, {
       onMessage: (params): void => {
-        if (this.#client === client) this.#sink.onMessage(params);
+        if (isCurrent()) this.#sink.onMessage(params);
       },
       onProblem: (problem): void => {
-        if (this.#client === client) this.#sink.onProblem(problem);
+        if (isCurrent()) this.#sink.onProblem(problem);
       },
     });
     this.#lastRefusal = undefined;
-    if (this.#client === client) this.#unsubscribe = unsubscribe;
+    if (isCurrent()) this.#unsubscribe = unsubscribe;
     else await unsubscribe();
   }
 
@@ -37,14 +42,14 @@ export class RestoredSubscription {
    * Unsubscribes from its present plugin process. If another is given, it subscribes there, and tries again until that
    * works.
    */
-  restoreOn(client: PluginClient | undefined): void {
+  restoreOn(client: Subscriber | undefined): void {
     clearTimeout(this.#retry);
     void this.#unsubscribe?.();
     this.#unsubscribe = undefined;
-    this.#client = undefined;
+    const attempt = ++this.#attempts + 1;
     if (!client) return;
     this.attach(client).catch((error: unknown): void => {
-      if (this.#client !== client) return;
+      if (this.#attempts !== attempt) return;
       const refusal = messageOf(error);
       if (refusal !== this.#lastRefusal) this.#sink.onProblem(refusal);
       this.#lastRefusal = refusal;

@@ -1,0 +1,69 @@
+import { isRecord } from '../../base/values.js';
+import type { LeaseState } from '../../protocol/results.js';
+
+const RENEW_MS = 250;
+/** Tokens cost traffic, so they are kept fresh only for this long after a write. */
+const ACTIVE_MS = 10_000;
+
+/** Keeps a token at hand while an application writes. With it, the robot refuses a command that was held up on the way. */
+export class Tokens {
+  readonly #fetch: () => Promise<unknown>;
+  readonly #maxCommandAge: number;
+  #token: string;
+  #activeUntil = 0;
+  #renewing: NodeJS.Timeout | undefined;
+  /** The requests behind a write that waits for its token, in order. */
+  #waiting: { sends: (() => void)[]; deadline: NodeJS.Timeout } | undefined;
+
+  constructor({ token, maxCommandAge }: LeaseState, fetch: () => Promise<unknown>) {
+    this.#token = token;
+    this.#maxCommandAge = maxCommandAge;
+    this.#fetch = fetch;
+  }
+
+  get isAwaited(): boolean {
+    return this.#waiting !== undefined;
+  }
+
+  /** Calls `send` in the order of the calls: at once, unless it is the first write after a pause, or is behind that. */
+  inTurn(writes: boolean, send: (token: string) => Promise<unknown>): Promise<unknown> {
+    const madeAt = performance.now();
+    if (writes) this.#activeUntil = madeAt + ACTIVE_MS;
+    if (writes && !this.#renewing) {
+      // A stop needs no token, so it is not kept waiting for long.
+      this.#waiting ??= { sends: [], deadline: setTimeout(this.#release, this.#maxCommandAge / 2) };
+      this.#renewing = setInterval(this.#renew, Math.min(RENEW_MS, this.#maxCommandAge / 4));
+      this.#renew();
+    }
+    const waiting = this.#waiting;
+    if (!waiting) return send(this.#token);
+    return new Promise((resolve): void => {
+      // The command is older than its token, by as long as it has waited.
+      waiting.sends.push((): void => resolve(send(`${this.#token}+${Math.ceil(performance.now() - madeAt)}`)));
+    });
+  }
+
+  close(): void {
+    clearInterval(this.#renewing);
+    this.#release();
+  }
+
+  readonly #renew = (): void => {
+    if (performance.now() > this.#activeUntil) {
+      clearInterval(this.#renewing);
+      this.#renewing = undefined;
+      return;
+    }
+    this.#fetch().then((result): void => {
+      if (isRecord(result)) this.#token = String(result.token);
+      this.#release();
+    }, this.#release);
+  };
+
+  readonly #release = (): void => {
+    const waiting = this.#waiting;
+    this.#waiting = undefined;
+    clearTimeout(waiting?.deadline);
+    for (const send of waiting?.sends ?? []) send();
+  };
+}

@@ -1,0 +1,56 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { decodeText } from '../../base/text.js';
+import { isBeforeIron, type RosInstall } from './findRos.js';
+import { INSTALL_ROOT } from './locations.js';
+import { expectedVendor, PROFILE_VARIABLES, rosEnvironment } from './rosEnvironment.js';
+import { FAST_DDS } from './vendors.js';
+
+const UDP_ONLY = join(INSTALL_ROOT, 'examples', 'fastdds-udp-only.xml');
+const UDP_ON_LOOPBACK = join(INSTALL_ROOT, 'examples', 'fastdds-udp-loopback.xml');
+
+/** What a profile says about transports, whatever its comments and spacing. Empty if it cannot be read. */
+function transportsOf(file: string | undefined): string {
+  try {
+    const text = file ? decodeText(readFileSync(file), 'replace') : '';
+    return text.replace(/<!--.*?-->|<data_reader.*?<\/data_reader>|\s+/gs, '');
+  } catch {
+    return '';
+  }
+}
+
+function profileOf(environment: NodeJS.ProcessEnv): string {
+  return transportsOf(PROFILE_VARIABLES.map((variable): string | undefined => environment[variable]).find(Boolean));
+}
+
+function isLimitedToHost(install: RosInstall, environment: NodeJS.ProcessEnv): boolean {
+  const { ROS_LOCALHOST_ONLY: only, ROS_AUTOMATIC_DISCOVERY_RANGE: range } = environment;
+  return isBeforeIron(install) ? only === '1' : range === 'LOCALHOST';
+}
+
+/**
+ * To keep discovery on this host, ROS adds shared memory to any profile. So our UDP-only profile is swapped for one
+ * that keeps to the host by itself, and ROS is told to leave that alone. `environment` has `rosEnvironment` applied.
+ */
+export function udpOnLoopback(install: RosInstall, environment: NodeJS.ProcessEnv): Record<string, string> {
+  const variables = PROFILE_VARIABLES.filter((variable): boolean => Boolean(environment[variable]));
+  const needsNetwork = Boolean(environment.ROS_STATIC_PEERS || environment.ROS_DISCOVERY_SERVER);
+  if (variables.length === 0 || needsNetwork || !isLimitedToHost(install, environment)) return {};
+  if (expectedVendor(install, environment) !== FAST_DDS) return {};
+  // Without the other profile, this would open the plugin to the network.
+  if (profileOf(environment) !== transportsOf(UDP_ONLY) || transportsOf(UDP_ON_LOOPBACK) === '') return {};
+  return {
+    ...Object.fromEntries(variables.map((variable): [string, string] => [variable, UDP_ON_LOOPBACK])),
+    ROS_AUTOMATIC_DISCOVERY_RANGE: 'SYSTEM_DEFAULT',
+    ROS_LOCALHOST_ONLY: '0',
+  };
+}
+
+/** Whether a plugin on Fast DDS that is started with this environment uses shared memory. */
+export function sharedMemoryUse(install: RosInstall, given: NodeJS.ProcessEnv): 'on' | 'off' | 'despite the profile' {
+  const asRos = { ...given, ...rosEnvironment(install, given) };
+  const environment = { ...asRos, ...udpOnLoopback(install, asRos) };
+  const profile = profileOf(environment);
+  if (!profile.includes('<useBuiltinTransports>false<') || profile.includes('<type>SHM<')) return 'on';
+  return isLimitedToHost(install, environment) ? 'despite the profile' : 'off';
+}
