@@ -10,6 +10,7 @@ import { install, printTable } from './rig.js';
 import { STOPS } from './stops.js';
 import { measureStream } from './streams.js';
 import { COLUMNS, measureLoad } from './throughput.js';
+import { UPLINK } from './uplink.js';
 
 const OTHERS = {
   idle: measureIdle,
@@ -19,6 +20,7 @@ const OTHERS = {
   discovery: measureDiscovery,
   ...MEMORY,
   ...STOPS,
+  ...UPLINK,
   'jpeg-stream': () => measureStream('JPEG stream, 640x480, 30 Hz', 'image', 30),
   'cloud-stream': () => measureStream('Cloud stream, 300,000 points, 3 Hz', 'small_cloud', 3),
 };

@@ -1,29 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { pino } from 'pino';
 import { expect } from 'vitest';
-import { Connector, readConnectorConfig } from '../../dist/connector/index.js';
 import { ROOT } from '../support/Agent.ts';
 import { Broker, freePort } from '../support/Broker.ts';
 import { Child } from '../support/Child.ts';
+import { connect, fleetOf } from '../support/connector.ts';
 import { range, until } from '../support/until.ts';
 import { test } from '../support/world.ts';
 
 const POSE = { x: 1, y: 2, yaw: 0, frameId: 'floor1' };
-const fleetOf = (...ids) => ids.map((id) => ({ robot_id: id }));
-
-function connect(world, broker, hooks, more = {}) {
-  const config = readConnectorConfig({
-    connector_type: 'test',
-    update_freq: 50,
-    fleet: fleetOf('a'),
-    mqtt: { url: broker.url },
-    ...more,
-  });
-  const connector = new Connector(config, { log: pino({ level: 'silent' }), ...hooks });
-  world.defer(() => connector.stop());
-  return connector;
-}
 
 function runExample(world, broker, count) {
   return world.adopt(

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, vi } from 'vitest';
@@ -98,6 +98,7 @@ test('edited settings survive an upgrade, and the unit is not enabled', async ({
   ];
   await run('dpkg', ...options, '--install', deb);
   const settings = join(root, 'etc', NAME, 'agent-settings.json');
+  expect(statSync(settings).mode & 0o007).toBe(0);
   writeFileSync(settings, '{"components": []}');
 
   await run('dpkg-deb', '--raw-extract', deb, tree);
@@ -108,6 +109,21 @@ test('edited settings survive an upgrade, and the unit is not enabled', async ({
   expect(await run('dpkg-query', `--root=${root}`, '--show')).toContain(`${version}+1`);
   expect(readFileSync(settings, 'utf8')).toBe('{"components": []}');
   expect(existsSync(join(root, 'etc/systemd/system/multi-user.target.wants'))).toBe(false);
+});
+
+test('the unit is hardened, and removing the package stops it', async ({ world }) => {
+  await run('dpkg-deb', '--raw-extract', await defaultPackage(), join(world.folder, 'tree'));
+  const unit = join(world.folder, 'tree/lib/systemd/system', `${NAME}.service`);
+  const report = await run('systemd-analyze', 'security', '--offline=true', unit);
+  expect(Number(/Overall exposure level.*: ([\d.]+)/.exec(report)[1])).toBeLessThan(2.5);
+
+  // The script acts only where systemd runs, so it gets a /run of its own that says so.
+  const invoke = world.file('tools/deb-systemd-invoke', `#!/bin/sh\necho "$@" >>${world.folder}/asked\n`);
+  chmodSync(invoke, 0o755);
+  const script = `mount -t tmpfs tmpfs /run; mkdir -p /run/systemd/system; PATH=${world.folder}/tools:$PATH
+    "$0" upgrade 2; "$0" remove`;
+  await run('unshare', '--map-root-user', '--mount', 'sh', '-ec', script, join(world.folder, 'tree/DEBIAN/prerm'));
+  expect(readFileSync(join(world.folder, 'asked'), 'utf8')).toBe(`stop ${NAME}.service\n`);
 });
 
 test.for([

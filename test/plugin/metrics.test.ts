@@ -27,7 +27,7 @@ test('counts what the plugin does, under names that stay', async ({ world }) => 
   execFileSync('promtool', ['check', 'metrics'], { input: text });
   expect(text.match(/(?<=^# TYPE ros2_plugin_)\w+/gm).sort()).toEqual(
     `call_duration_seconds calls_total event_loop_delay_seconds graph_poll_errors_total graph_polls_total
-    memory_resident_bytes publishes_total queued_bytes republisher_errors_total stream_errors_total
+    memory_resident_bytes publishes_total queued_bytes republisher_errors_total start_time_seconds stream_errors_total
     topic_messages_dropped_total topic_messages_invalid_total topic_messages_lost_total topic_messages_received_total
     topic_messages_sent_total topic_sent_bytes_total up`.split(/\s+/),
   );

@@ -6,7 +6,7 @@ import { until } from './until.ts';
 const run = ([command, ...args]) => promisify(execFile)(command, args);
 
 /** Network and /dev/shm namespaces, which last until their holder's input ends. */
-async function createHost(world) {
+export async function createHost(world) {
   const script = 'mount -t tmpfs tmpfs /dev/shm && ip link set lo up && echo && exec cat';
   const holder = new Child('unshare', ['--net', '--mount', 'sh', '-c', script]);
   world.defer(() => holder.end());
@@ -16,7 +16,7 @@ async function createHost(world) {
   return { pid, launcher, shell: (text) => run([...launcher, 'sh', '-ec', text]) };
 }
 
-/** Two hosts, a robot's and the plugin's, joined by a cable and to nothing else. */
+/** Two hosts, a robot's and the plugin's or a broker's, joined by a cable and to nothing else. */
 export class Link {
   /** What lets DDS use the cable. */
   env = { ROS_AUTOMATIC_DISCOVERY_RANGE: 'SUBNET', ROS_LOCALHOST_ONLY: '0' };
@@ -46,6 +46,12 @@ export class Link {
     await host.shell(`nft add counter ip faults ${counter}
       nft insert rule ip faults in 'iifname cable ${expression} counter name ${counter}'`);
     return async () => !(await host.shell(`nft list counter ip faults ${counter}`)).stdout.includes('packets 0 ');
+  }
+
+  /** Limits what a host sends, with the deep buffer of a mobile modem. */
+  async slow(rate, host = this.robot) {
+    await host.shell(`ip link set cable gso_max_segs 1
+      tc qdisc replace dev cable root tbf rate ${rate} burst 3000 limit 64000`);
   }
 
   async mend(hosts = [this.robot, this.plugin]) {

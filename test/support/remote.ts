@@ -1,5 +1,6 @@
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
+import { PluginClient } from '../../dist/client/index.js';
+import { Broker } from './Broker.ts';
+import { Link } from './Link.ts';
 import { until } from './until.ts';
 
 export const PLUGIN = { id: 'plugin', settings: {} };
@@ -27,23 +28,36 @@ export async function remote(broker, name = 'app') {
   return { ...app, ask, told };
 }
 
-/** A way to the broker on loopback, which can stall as a radio link does: nothing is lost, and all comes late. */
-export async function stallingLink(world, broker) {
-  const sockets = [];
-  const server = createServer((near) => {
-    const far = connect(broker.port, '127.0.0.1');
-    sockets.push(near, far);
-    for (const [from, to] of [
-      [near, far],
-      [far, near],
-    ])
-      from.on('data', (chunk) => to.write(chunk)).on('error', () => to.destroy());
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  world.defer(() => [server.close(), sockets.forEach((socket) => socket.destroy())]);
-  return {
-    url: `mqtt://127.0.0.1:${server.address().port}`,
-    stall: () => sockets.forEach((socket) => socket.pause()),
-    resume: () => sockets.forEach((socket) => socket.resume()),
-  };
+/** The client library, once the robot's plugin answers it. */
+export async function remoteClient(world, { url }, more = {}) {
+  const client = await until(() =>
+    PluginClient.connect({ url, robotId: 'r1', ...more }, { onLog: () => undefined }).catch(() => undefined),
+  );
+  world.defer(() => client.terminate());
+  return client;
 }
+
+/** What a subscription of the client library has brought so far. */
+export async function collect(client, path) {
+  const [messages, problems] = [[], []];
+  const subscription = await client.subscribe(client.uri(path), { onProblem: (problem) => problems.push(problem) });
+  void (async () => {
+    for await (const message of subscription) messages.push(message);
+  })().catch(() => undefined);
+  return { messages, problems, close: () => subscription.close() };
+}
+
+/** A robot's host, with an rclpy peer, and its broker at the far end of a cable. `start` starts the agent. */
+export async function robotOnCable(world, brokerConfig) {
+  const link = await Link.create(world);
+  const [broker, peer] = await Promise.all([
+    Broker.startBehind(world, link, brokerConfig),
+    world.peer(link.robot.launcher),
+  ]);
+  const start = (settings) => world.referenceAgentOn(link.robot, PLUGIN, uplink({ url: broker.farUrl }, settings));
+  return { link, broker, peer, start };
+}
+
+/** The numbers that a peer's stream has put in these messages, each once, since QoS 1 may repeat one. */
+export const numbersIn = (messages) => [...new Set(messages.map(({ payload }) => parseInt(payload.data)))];
+export const connections = (agent) => agent.stderr.match(/Connected to/g)?.length ?? 0;

@@ -20,6 +20,7 @@ class World {
   /** All that the plugin is given: no PATH, no HOME. */
   env = { LD_LIBRARY_PATH: [`${ros.workspace}/lib`, ...ros.libraryFolders].join(':'), ...this.isolation };
   #cleanUps = [];
+  #agents = 0;
 
   defer(cleanUp) {
     this.#cleanUps.push(cleanUp);
@@ -47,8 +48,13 @@ class World {
 
   /** The reference agent, with these components. */
   referenceAgent(...components) {
-    const write = (list) => this.file('agent-settings.json', typeof list === 'string' ? list : { components: list });
-    return Object.assign(this.command(['agent', '--settings', write(components)]), {
+    return this.referenceAgentOn({ launcher: [] }, ...components);
+  }
+
+  referenceAgentOn({ launcher }, ...components) {
+    const name = `agent-settings${this.#agents++ || ''}.json`;
+    const write = (list) => this.file(name, typeof list === 'string' ? list : { components: list });
+    return Object.assign(this.command(['agent', '--settings', write(components)], {}, launcher), {
       edit: write,
       /** Of each plugin that it has started under this name. */
       pids(name = 'plugin_ros') {
@@ -76,8 +82,9 @@ class World {
   }
 
   /** Starts one of the executable's commands. */
-  command(args, env = {}) {
-    return this.adopt(new Child(EXECUTABLE, args, { env: { ...this.env, ...env } }));
+  command(args, env = {}, launcher = []) {
+    const [executable, ...all] = [...launcher, EXECUTABLE, ...args];
+    return this.adopt(new Child(executable, all, { env: { ...this.env, ...env } }));
   }
 
   async run(args, env) {

@@ -27,7 +27,7 @@ export class DetachedCall {
     readonly summary: DetachedGoal,
     sender: RequestContext,
     start: (request: Pick<CallRequest, 'context' | 'onFeedback' | 'goalSteps'>) => Call,
-    onSent: () => void,
+    onSent: (call: DetachedCall) => void,
   ) {
     const withdrawal = new AbortController();
     const withdraw = (): void => withdrawal.abort();
@@ -49,9 +49,9 @@ export class DetachedCall {
         for (const follower of this.#followers) follower.onFeedback(payload);
       },
       goalSteps: {
-        onSent(): void {
+        onSent: (): void => {
           sender.signal.removeEventListener('abort', withdraw);
-          onSent();
+          onSent(this);
         },
         onAccepted: accept,
       },

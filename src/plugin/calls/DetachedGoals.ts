@@ -38,11 +38,9 @@ export class DetachedGoals {
           bytes,
         ),
       // From here on the robot may move, so the goal must be found even if the reply never reaches its sender.
-      (): void => {
-        this.#callsByGoal.set(goal, call);
-        void call.ended.then((): void => this.#keepEnded(call));
-      },
+      (sent): unknown => this.#callsByGoal.set(goal, sent),
     );
+    void call.ended.then((): unknown => this.#callsByGoal.has(goal) && this.#keepEnded(call));
     await call.answered;
     return call.summary;
   }

@@ -1,9 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { examineSharedMemory } from '../../../dist/cli/doctor/examineSharedMemory.js';
 import { CYCLONE, FAST_DDS } from '../../../dist/host/environment/vendors.js';
+import { ROOT } from '../../support/Agent.ts';
 import { BEST_EFFORT } from '../../support/Peer.ts';
 import { ros, test } from '../../support/world.ts';
+
+const UDP_ONLY = join(ROOT, 'examples/fastdds-udp-only.xml');
 
 test('doctor finds no fault on a healthy graph, then each fault that is added to it', async ({ world }) => {
   const peer = await world.peer();
@@ -60,7 +64,7 @@ test.for([
 
 test('doctor notes another user’s shared memory, unless the plugin does not use it', ({ world }) => {
   const [user, other] = [process.getuid(), process.getuid() + 1];
-  const plain = { vendor: FAST_DDS, environment: {} };
+  const plain = { install: { ...ros, distro: 'jazzy', isEmbedded: false }, vendor: FAST_DDS, environment: {} };
   world.file('other_program', '');
   expect(examineSharedMemory(plain, world.folder, other)).toEqual([]);
   world.file('fastrtps_port7412', '');
@@ -68,6 +72,22 @@ test('doctor notes another user’s shared memory, unless the plugin does not us
     { severity: 'note', problem: expect.stringContaining(`id ${user}`), remedy: expect.stringContaining('udp-only') },
   ]);
   expect(examineSharedMemory(plain, world.folder, user)).toEqual([]);
-  for (const change of [{ vendor: CYCLONE }, { environment: { FASTRTPS_DEFAULT_PROFILES_FILE: 'a.xml' } }])
+  for (const change of [{ vendor: CYCLONE }, { environment: { FASTRTPS_DEFAULT_PROFILES_FILE: UDP_ONLY } }])
     expect(examineSharedMemory({ ...plain, ...change }, world.folder, other)).toEqual([]);
+});
+
+test.for([
+  ['jazzy', { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }],
+  ['humble', { ROS_LOCALHOST_ONLY: '1' }],
+])('on %s, doctor notices a UDP profile that the discovery range undoes', ([distro, range], { world }) => {
+  const edited = world.file('edited.xml', readFileSync(UDP_ONLY, 'utf8').replaceAll('udp_only', 'mine'));
+  const examine = (file, more) => {
+    const environment = { RMW_IMPLEMENTATION: FAST_DDS.rmw, FASTRTPS_DEFAULT_PROFILES_FILE: file, ...more };
+    return examineSharedMemory(
+      { install: { ...ros, distro, isEmbedded: false }, vendor: FAST_DDS, environment },
+      world.folder,
+    );
+  };
+  expect(examine(edited, range)).toMatchObject([{ severity: 'fault', problem: expect.stringContaining('on again') }]);
+  expect([examine(edited), examine(UDP_ONLY, range)]).toEqual([[], []]);
 });

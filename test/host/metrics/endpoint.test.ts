@@ -37,7 +37,7 @@ test('a real Prometheus finds the plugin through its file, which goes when it st
 
 test('promtool accepts the examples, and the alerts fire when they should', () => {
   const promtool = (...args) => execFileSync('promtool', args, { cwd: ROOT, encoding: 'utf8' });
-  expect(promtool('check', 'config', 'examples/prometheus.yml')).toContain('8 rules found');
+  expect(promtool('check', 'config', 'examples/prometheus.yml')).toContain('11 rules found');
   expect(promtool('test', 'rules', 'test/fixtures/alerts.test.yml')).toContain('SUCCESS');
 });
 

@@ -3,7 +3,8 @@ import { PluginClient } from '../../../dist/client/index.js';
 import { Broker } from '../../support/Broker.ts';
 import { listening, speed, speedsAt, speedsUpTo, TWIST } from '../../support/driving.ts';
 import { Link } from '../../support/Link.ts';
-import { PLUGIN, remote, stallingLink, uplink } from '../../support/remote.ts';
+import { relay } from '../../support/relay.ts';
+import { PLUGIN, remote, uplink } from '../../support/remote.ts';
 import { ros2 } from '../../support/streams.ts';
 import { until, untilOlder } from '../../support/until.ts';
 import { namespaceTest, test } from '../../support/world.ts';
@@ -114,7 +115,7 @@ test.for(['its link', 'the broker'])(
   'commands that waited while %s stalled are refused, and a stop is not',
   async (where, { world }) => {
     const [broker, peer] = [await Broker.start(world), await robot(world)];
-    const link = await stallingLink(world, broker);
+    const link = await relay(world, broker.port);
     const { app } = await operator(world, broker, link);
     const signal = (name) => () => broker.child.process.kill(name);
     const [stall, resume] = where === 'its link' ? [link.stall, link.resume] : [signal('SIGSTOP'), signal('SIGCONT')];

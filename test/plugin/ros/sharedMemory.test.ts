@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { EXECUTABLE, ROOT } from '../../support/Agent.ts';
 import { Child } from '../../support/Child.ts';
+import { Link } from '../../support/Link.ts';
 import { until } from '../../support/until.ts';
 import { namespaceTest, ros } from '../../support/world.ts';
 
@@ -36,3 +38,27 @@ if (ros.isFastDds)
     await until(() => shell.stdout.includes('shared memory') || shell.process.exitCode !== null);
     expect(shell.lines.at(-1), shell.stderr).toBe('shared memory: 0');
   });
+
+if (ros.isFastDds)
+  namespaceTest.for(['examples', 'test/release/23064a3/examples'])(
+    'the UDP profile of %s holds while discovery is limited to the host, and stays there',
+    async (folder, { world }) => {
+      const link = await Link.create(world);
+      const { launcher } = link.robot;
+      const hasLeft = await link.watch('ip protocol udp', link.plugin);
+      await link.robot.shell('ip link set lo multicast on');
+      const early = await world.peer(launcher);
+      const profile = { FASTRTPS_DEFAULT_PROFILES_FILE: join(ROOT, folder, 'fastdds-udp-only.xml') };
+      const agent = await world.agent({}, profile, launcher);
+      const late = await world.peer(launcher);
+      for (const [peer, topic] of [
+        [early, '/early'],
+        [late, '/late'],
+      ]) {
+        await (await peer.advertise(topic, 'std_msgs/String')).stream({ hz: 20 });
+        expect(await (await agent.subscribe(topic)).take()).not.toEqual([]);
+      }
+      expect(readFileSync(`/proc/${agent.process.pid}/maps`, 'utf8')).not.toMatch(/\/dev\/shm\/fast\w+_port/);
+      expect(await hasLeft()).toBe(false);
+    },
+  );
