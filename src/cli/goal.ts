@@ -8,7 +8,7 @@ import { withCommonOptions, withPlugin } from './withPlugin.js';
 
 type Verb = (plugin: PluginClient, flags: Flags, goal: string) => Promise<number>;
 
-const VERBS = {
+const VERBS: Record<'list' | 'follow' | 'cancel' | 'result', Verb> = {
   async list(plugin, flags): Promise<number> {
     const result = await plugin.request('goals/list');
     reportGoals(flags, result, result.goals);
@@ -25,7 +25,7 @@ const VERBS = {
   },
   result: async (plugin, flags, goal): Promise<number> =>
     reportOutcome(flags, await plugin.request('goals/result', { goal })),
-} satisfies Record<string, Verb>;
+};
 
 export const command = withCommonOptions({
   usage: 'goal list | follow GOAL | cancel GOAL | result GOAL --broker URL --robot ID',
@@ -40,7 +40,6 @@ Ctrl-C then leaves the goal running. With "follow" and "result", the exit code i
       throw new UsageError('Give "list", "follow GOAL", "cancel GOAL" or "result GOAL".');
     if (!remoteSettingsOf(flags))
       throw new UsageError("--broker URL is missing. Detached goals are kept by a robot's agent.");
-    const run: Verb = VERBS[verb];
-    return withPlugin(flags, (plugin): Promise<number> => run(plugin, flags, goal ?? ''));
+    return withPlugin(flags, (plugin): Promise<number> => VERBS[verb](plugin, flags, goal ?? ''));
   },
 });

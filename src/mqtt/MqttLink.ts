@@ -18,6 +18,10 @@ import { Sender } from './Sender.js';
 const FLUSH_MS = 1000;
 const MAX_PATIENCE = 16;
 
+function laneToResend(topic: string): string {
+  return `#again ${topic}`;
+}
+
 /** One robot's MQTT session. It reconnects by itself, and meanwhile holds a bounded backlog. Topics are relative to `base`. */
 export class MqttLink extends EventEmitter<{
   connect: [];
@@ -98,6 +102,8 @@ export class MqttLink extends EventEmitter<{
       latchKey: retain || series !== undefined ? `${topic} ${series ?? ''}` : undefined,
       onDropped: (): void => this.losses.overflowed(message),
     };
+    // An older value must not follow this one.
+    if (retain) this.forget(laneToResend(topic));
     // An empty one is how a retained message is cleared.
     if (retain && payload.length === 0) this.#retainedByTopic.delete(topic);
     else if (retain && !options.isUrgent) this.#retainedByTopic.set(topic, { message, isTaken: false });
@@ -157,9 +163,9 @@ export class MqttLink extends EventEmitter<{
       },
     });
     this.emit('connect');
-    // A broker that has restarted may have forgotten what was retained. Nothing newer waits, so they need no store.
+    // A broker that has restarted may have forgotten what was retained.
     for (const { message, isTaken } of [...this.#retainedByTopic.values()])
-      if (isTaken) this.publish(message.topic, message.payload, { ...message.options, keepIn: undefined });
+      if (isTaken) this.publish(message.topic, message.payload, { retain: true, lane: laneToResend(message.topic) });
     this.#sender.pump();
   }
 

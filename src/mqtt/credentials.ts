@@ -44,8 +44,8 @@ const MEMBERS_BY_FILE = [
 ] as const;
 
 function passwordIn(content: string): string {
-  const password = content.replace(/[\r\n]+$/, '');
-  if (password === '' || password.includes('\n')) throw new Error('it must have the password, on one line');
+  const password = content.trim();
+  if (password === '' || /[\r\n]/.test(password)) throw new Error('it must have the password, on one line');
   return password;
 }
 
@@ -83,7 +83,9 @@ export function credentialsReader(written: Written, url: string, folder: string,
       const file = written[key];
       if (file === undefined) continue;
       const path = (credentials[key] = resolve(folder, file));
-      credentials[member] = read(key, (): Buffer => Buffer.from(decodeText(readFileSync(path), 'replace')));
+      credentials[member] = read(key, (): Buffer =>
+        Buffer.from(decodeText(readFileSync(path), 'replace').replace(/\r\n?/g, '\n')),
+      );
     }
     return credentials;
   };

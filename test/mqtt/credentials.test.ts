@@ -46,7 +46,7 @@ test('reads a password from its file, however that was saved, and again for each
   world.file('password', 'old\n');
   const link = robotLink(world, login);
   await until(() => link.logged().includes('Check username and password'));
-  world.file('password', Buffer.from('\uFEFFpässword 1\r\n', 'utf16le'));
+  world.file('password', Buffer.from('\uFEFFpässword 1 \r\n \r\n', 'utf16le'));
   await until(() => link.isConnected);
   world.file('password', '\n');
   expect(() => readBrokerSettings(login, world.folder, '')).toThrow(/passwordFile: .*on one line/);

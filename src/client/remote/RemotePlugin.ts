@@ -66,7 +66,9 @@ export class RemotePlugin implements PluginHandle {
     const stateTopic = `${application.broker.topicPrefix}/${robotId}/state`;
     // The state only spares waiting for a robot that is offline, so it does not matter if it may not be read.
     session.subscribe(stateTopic, (): void => undefined);
-    session.on('message', (topic, payload): void => void (topic === stateTopic && this.#onState(payload)));
+    session.on('message', (topic, payload): void => {
+      if (topic === stateTopic) this.#onState(payload);
+    });
     session.on('end', (): void => this.#tellSubscriptions('The connection to the broker was lost.'));
     // The broker has kept nothing meanwhile, and only a new subscription gets the latched values again.
     session.on('subscribed', (): void => this.#restoreSubscriptions());
@@ -164,13 +166,14 @@ export class RemotePlugin implements PluginHandle {
     patienceMs: number,
     signal?: AbortSignal,
   ): Promise<Result> {
-    for (const started = performance.now(); ; await this.#pause('leased', 1000)) {
+    for (const started = performance.now(); ;) {
       try {
         return await this.#sendNow(send);
       } catch (error) {
         if (!isDisconnected(error) || performance.now() - started > patienceMs) throw error;
         if (signal?.aborted) throw cancelled();
       }
+      await this.#pause('leased', 1000);
     }
   }
 
@@ -195,10 +198,9 @@ export class RemotePlugin implements PluginHandle {
   }
 
   async #keepLeases(): Promise<void> {
-    const isClosed = (): boolean => this.hasExited;
     for (;;) {
       const reason = await this.#lease?.ended;
-      if (isClosed()) return;
+      if (this.hasExited) return;
       this.#whyAway = toRpcError(reason);
       if (this.#current) {
         this.#current = undefined;

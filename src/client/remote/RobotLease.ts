@@ -102,7 +102,9 @@ export class RobotLease {
     if (isRequestId(cancelledId)) this.#unanswered.cancelled(cancelledId);
     const text = requestLine(method, params, id, { ...terms, session: this.#name, lease: this.#state?.lease });
     if (method === 'unsubscribe') this.#subscriptions.delete(at(parseOutputJson(text), 'params.subscription'));
-    const fail = (error: RpcError): void => void (id !== undefined && this.#fail(id, error));
+    const fail = (error: RpcError): void => {
+      if (id !== undefined) this.#fail(id, error);
+    };
     const refusal = this.#whyOffline() ?? this.#publish(text, fail);
     if (refusal) queueMicrotask((): void => fail(refusal));
   }

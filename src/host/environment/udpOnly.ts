@@ -42,7 +42,7 @@ export function udpOnLoopback(install: RosInstall, environment: NodeJS.ProcessEn
   return {
     ...Object.fromEntries(variables.map((variable): [string, string] => [variable, UDP_ON_LOOPBACK])),
     ROS_AUTOMATIC_DISCOVERY_RANGE: 'SYSTEM_DEFAULT',
-    ROS_LOCALHOST_ONLY: '0',
+    ROS_LOCALHOST_ONLY: '',
   };
 }
 

@@ -41,6 +41,7 @@ export class DetachedCall {
         signal: withdrawal.signal,
         refusalReason: (graceMs): RpcError | undefined => sender.refusalReason(graceMs),
         reportProblem: (uri, problem): void => {
+          if (this.summary.error !== undefined) this.summary.error += ` ${problem}`;
           for (const { context } of this.#followers) context.reportProblem(uri, problem);
         },
       },

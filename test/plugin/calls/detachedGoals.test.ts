@@ -58,6 +58,8 @@ test('tells of a goal that is rejected, times out, is no goal, or will not be ca
 
   const stubborn = await agent.request('goals/send', goalOf(9002, { uri: '/plugin_ros/stubborn' }));
   expect((await agent.refusal('goals/cancel', { goal: stubborn.goal })).message).toContain('still running');
+  const late = await agent.request('goals/send', goalOf(9003, { uri: '/plugin_ros/stubborn', timeout: 2000 }));
+  await until(async () => (await agent.request('goals/result', { goal: late.goal })).error?.includes('still running'));
 });
 
 test('keeps the last hundred results and every running goal, and cancels those when it ends', async ({ world }) => {
