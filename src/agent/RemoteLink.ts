@@ -1,6 +1,8 @@
 import type { RequestId } from '../protocol/params.js';
 
 export interface NotifyOptions {
+  /** That of a `message`. */
+  seq?: number;
   /** The newest line of each series of a lane is never dropped. */
   series?: number;
   /** If the client is slow, a newer line of its series takes its place. */

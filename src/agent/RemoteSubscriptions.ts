@@ -10,6 +10,10 @@ const REPEAT_PROBLEM_MS = 10_000;
 const COMMA = 0x2c;
 const LINE_END = Buffer.from('}\n');
 
+export function laneOfSubscription(subscription: unknown): string {
+  return `subscription ${String(subscription)}`;
+}
+
 /** One subscription's way from a plugin to a remote client. */
 class Relay {
   readonly #link: RemoteLink;
@@ -26,7 +30,7 @@ class Relay {
   constructor(link: RemoteLink, subscription: number, uri: string) {
     this.#link = link;
     this.#subscription = subscription;
-    this.#lane = `subscription ${subscription}`;
+    this.#lane = laneOfSubscription(subscription);
     // The plugin's number changes when it restarts, so the client's own takes its place. The payload is not parsed.
     this.#head = Buffer.from(messageHead(subscription));
     this.#isSampled = isSampled(uri);
@@ -42,7 +46,12 @@ class Relay {
     }
     const own = this.#skippedEchoes > 0 ? withSeqLowered(params, this.#skippedEchoes) : params;
     const line = Buffer.concat([this.#head, own.subarray(own.indexOf(COMMA)), LINE_END]);
-    const options = { series, isSampled: this.#isSampled, onUndelivered: this.#tellUndelivered };
+    const options = {
+      seq: seq - this.#skippedEchoes,
+      series,
+      isSampled: this.#isSampled,
+      onUndelivered: this.#tellUndelivered,
+    };
     this.#send((): void => this.#link.notify(this.#lane, line, options));
   }
 

@@ -44,6 +44,7 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
   readonly #log: Logger;
   readonly #subscriptions = new Set<RestoredSubscription>();
   readonly #duties = new OwedDuties();
+  #lastEnding: string | undefined;
   #wasKilled = false;
   #startedAt = -Infinity;
   #settings: PluginSettings | undefined;
@@ -136,7 +137,11 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
   /** Throws if no plugin process is running. */
   running(): PluginClient {
     if (this.#client) return this.#client;
-    throw new RpcError(ErrorCode.unavailable, `The plugin ${this.name} is not running. Try again when it has started.`);
+    const cause = this.#lastEnding === undefined ? '' : ` The last one ended so: ${this.#lastEnding}`;
+    throw new RpcError(
+      ErrorCode.unavailable,
+      `The plugin ${this.name} is not running. Try again when it has started.${cause}`,
+    );
   }
 
   async #supervise(settings: PluginSettings, signal: AbortSignal): Promise<void> {
@@ -148,6 +153,7 @@ export class SupervisedPlugin extends EventEmitter<SupervisionEvents> {
       const hadInherited = this.#duties.hasInherited;
       const hasNewDuties = this.#duties.inherit();
       if (isStopped()) break;
+      this.#lastEnding = ending;
       this.emit('failed', this.name);
       if (performance.now() - started > STABLE_MS) backoff.reset();
       // If the plugin died owing a stop or a cancel, the robot may be moving, so the next one starts at once. If that

@@ -1,4 +1,5 @@
 import { UsageError } from './flags.js';
+import { printAside } from './print.js';
 import { printFeedback, reportGoals, reportOutcome } from './printCalls.js';
 import { remoteSettingsOf } from './remoteFlags.js';
 import { stopSignal } from './untilStopped.js';
@@ -23,6 +24,10 @@ The exit code is 1 if the goal does not succeed.`,
       throw new UsageError('--detach needs --broker, since a plugin that this command starts ends with it.');
     return withPlugin(flags, async (plugin): Promise<number> => {
       const [params, signal] = [{ uri: uriOf(plugin, name), payload, timeout }, stopSignal()];
+      if (plugin.pid === undefined)
+        signal.addEventListener('abort', (): void =>
+          printAside('Waiting for the robot to cancel it. Ctrl-C again leaves that to its lease.'),
+        );
       if (!flags.has('detach'))
         return reportOutcome(flags, await plugin.request('call', params, { signal, onFeedback: printFeedback }));
       const goal = await plugin.request('goals/send', params, { signal });

@@ -13,6 +13,7 @@ export function reportOutcome(flags: Flags, result: Results['call'] | Results['g
   report(flags, result, (): string[][] => [
     ...(result.status ? [['(status)', result.status]] : []),
     ...('error' in result ? [['(error)', String(result.error)]] : []),
+    ...('problem' in result ? [['(problem)', String(result.problem)]] : []),
     ...(result.payload === undefined ? [] : leafRows(result.payload)),
   ]);
   return (result.status ?? 'succeeded') === 'succeeded' ? 0 : 1;
@@ -20,13 +21,14 @@ export function reportOutcome(flags: Flags, result: Results['call'] | Results['g
 
 export function reportGoals(flags: Flags, json: unknown, goals: DetachedGoal[]): void {
   report(flags, json, (): string[][] => [
-    ['GOAL', 'ACTION', 'STATUS', 'SENT', 'BY'],
-    ...goals.map(({ goal, uri, status, sent, sender = '' }): string[] => [
+    ['GOAL', 'ACTION', 'STATUS', 'SENT', 'BY', 'PROBLEM'],
+    ...goals.map(({ goal, uri, status, sent, sender = '', error, problem }): string[] => [
       goal,
       uri,
       status,
       new Date(sent).toISOString(),
       sender,
+      error ?? problem ?? '',
     ]),
   ]);
 }

@@ -1,22 +1,18 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { PluginClient } from '../client/PluginClient.js';
-import type { Params } from '../protocol/params.js';
+import { isList, isRecord } from '../base/values.js';
+import { ErrorCode, RpcError, toRpcError } from '../protocol/errors.js';
 import { report } from './print.js';
+import { publishRepeatedly } from './publishRepeatedly.js';
 import { stopSignal } from './untilStopped.js';
 import { parsePayload, uriOf, withCommonOptions, withPlugin } from './withPlugin.js';
 
-const PATIENCE_MS = 10_000;
-
-/**
- * A deadman can run out while the plugin looks for readers. The user is still waiting for the message, so it is sent
- * again.
- */
-async function publishInTime(plugin: PluginClient, params: Params<'publish'>, signal: AbortSignal): Promise<number> {
-  for (const started = performance.now(); performance.now() - started < PATIENCE_MS;) {
-    const { subscribers, expired } = await plugin.request('publish', params, { signal });
-    if (!expired) return subscribers;
-  }
-  throw new Error('The deadman always ran out before the message could be written. Give a longer --deadman.');
+/** As the deadman's own stop, it keeps the header, and has a zero for each axis of a `Joy`. */
+function zeroed(value: unknown): unknown {
+  if (isList(value)) return value.map(zeroed);
+  if (isRecord(value))
+    return Object.fromEntries(
+      Object.entries(value).map(([key, item]): [string, unknown] => [key, key === 'header' ? item : zeroed(item)]),
+    );
+  return typeof value === 'boolean' ? false : typeof value === 'string' && Number.isNaN(Number(value)) ? '' : 0;
 }
 
 export const command = withCommonOptions({
@@ -37,19 +33,26 @@ export const command = withCommonOptions({
     const [intervalMs, deadman] = [flags.duration('int'), flags.duration('deadman')];
     const count = flags.wholeNumber('count', 1, Number.MAX_SAFE_INTEGER) ?? (intervalMs === undefined ? 1 : Infinity);
     return withPlugin(flags, async (plugin): Promise<number> => {
-      const signal = stopSignal();
       const params = { uri: uriOf(plugin, topic), meta: { 'ros.type': type }, payload, deadman };
-      const result = { uri: params.uri, published: 0, subscribers: 0 };
-      try {
-        for (;;) {
-          result.subscribers = await publishInTime(plugin, params, signal);
-          if (++result.published === count) break;
-          await sleep(intervalMs ?? 1000, undefined, { signal });
-        }
-      } catch (error) {
-        if (!signal.aborted) throw error;
-      }
-      report(flags, result, (): string[][] => [['URI', 'PUBLISHED', 'SUBSCRIBERS'], Object.values(result).map(String)]);
+      const tally = { uri: params.uri, published: 0, subscribers: 0 };
+      const failure = await publishRepeatedly(
+        plugin,
+        params,
+        { count, intervalMs: intervalMs ?? 1000 },
+        tally,
+        stopSignal(),
+      ).catch(toRpcError);
+      const isAnothers = failure instanceof RpcError && (failure.code === ErrorCode.held || tally.published === 0);
+      // A plugin of our own sends the stop as it ends. A robot's plugin stays, and would wait for the deadman.
+      const stop = zeroed(payload);
+      if (plugin.pid === undefined && deadman !== undefined && !isAnothers && isRecord(stop))
+        await plugin
+          .request('publish', { ...params, payload: stop, deadman: undefined })
+          .catch((error: unknown): void => {
+            if (!failure) throw error;
+          });
+      if (failure) throw failure;
+      report(flags, tally, (): string[][] => [['URI', 'PUBLISHED', 'SUBSCRIBERS'], Object.values(tally).map(String)]);
       return 0;
     });
   },

@@ -27,7 +27,9 @@ async function viewFleet(written: object, flags: Flags): Promise<void> {
   const site = await openFleetSite(written, viewing, log);
   try {
     const { address, stop } = await startViewer(viewing, site);
-    console.log(`The viewer is at ${address}\nCtrl-C ends it.`);
+    const robot = flags.text('robot');
+    const page = robot === undefined ? '' : `robot?id=${encodeURIComponent(robot)}`;
+    console.log(`The viewer is at ${address}${page}\nCtrl-C ends it.`);
     await stopped;
     await stop();
   } finally {
@@ -48,7 +50,7 @@ export async function view(settings: PluginSettings, flags: Flags): Promise<void
 
 export const command: Command = {
   help: `
-Usage: ${PROGRAM} view [--settings FILE [--name NAME] | --broker URL] [--port N] [--host HOST] [--read-only]
+Usage: ${PROGRAM} view [--settings FILE [--name NAME] | --broker URL [--robot ID]] [--port N] [--host HOST] [--read-only]
 
 Serves a page that shows the robot's data live, and prints its address. Whoever has that address can move the robot.
 With --broker the page lists every robot on that broker, and opens any of them.
@@ -63,10 +65,11 @@ ${BROKER_HELP}
 Example:
   ${PROGRAM} view --settings agent-settings.json --port 8642
 `,
-  values: ['settings', 'name', ...BROKER_FLAGS, ...VIEW_FLAGS.values],
+  values: ['settings', 'name', 'robot', ...BROKER_FLAGS, ...VIEW_FLAGS.values],
   switches: VIEW_FLAGS.switches,
   async run(flags): Promise<number> {
     const broker = brokerSettingsOf(flags);
+    if (!broker && flags.text('robot') !== undefined) throw new UsageError('--robot needs --broker URL.');
     await (broker ? viewFleet(broker, flags) : view(settingsOf(flags), flags));
     return 0;
   },

@@ -19,7 +19,7 @@ export class Losses {
     this.#log = log;
   }
 
-  replaced({ topic, release }: Outgoing): void {
+  replaced({ topic, release }: Pick<Outgoing, 'topic' | 'release'>): void {
     // The store has a copy.
     if (release) return;
     this.#add(1, 'replaced', `The link is too slow for ${this.#base}/${topic}, so only the newest samples are sent.`);

@@ -12,6 +12,7 @@ export const ErrorCode = {
   alreadyInitialised: -32015,
   held: -32016,
   disconnected: -32017,
+  unconfirmed: -32018,
   cancelled: -32800,
 } as const;
 

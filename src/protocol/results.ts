@@ -68,6 +68,8 @@ export interface DetachedGoal {
   status: GoalStatus | 'running' | 'failed';
   ended?: number;
   error?: string;
+  /** Its timeout has run out, or its server has refused to cancel it. */
+  problem?: string | undefined;
 }
 
 export interface TopicCounts {

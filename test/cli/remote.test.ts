@@ -1,5 +1,7 @@
 import { expect } from 'vitest';
 import { Broker } from '../support/Broker.ts';
+import { speedsUpTo, TWIST } from '../support/driving.ts';
+import { relay } from '../support/relay.ts';
 import { PLUGIN, remoteClient, uplink } from '../support/remote.ts';
 import { until } from '../support/until.ts';
 import { ros, test } from '../support/world.ts';
@@ -23,8 +25,14 @@ test('the commands reach a robot through its broker', async ({ world }) => {
 
   await expectOutput(['list'], /\/odom +topic/);
   await expectOutput(['describe', 'std_msgs/Bool'], /data +bool/);
-  await expectOutput(['pub', '/cmd_vel', '{"linear": {"x": 0.2}}', '--deadman', '20s'], /cmd_vel +1 +1/);
-  await expectOutput(['echo', '/odom', '--count', '3', '--fields', 'twist.twist.linear.x'], /linear.x +0.2/);
+  await peer.listen('/cmd_vel', TWIST, { qos: { depth: 100 } });
+  await until(async () => (await client.request('graph/check')).nodes.includes('peer'));
+  await expectOutput(
+    ['pub', '/cmd_vel', '{"linear": {"x": 0.2}}', '--deadman', '1h', '--int', '50ms', '--count', '5'],
+    /cmd_vel +5/,
+  );
+  await speedsUpTo(peer, 0);
+  await expectOutput(['echo', '/odom', '--count', '3', '--fields', 'pose.pose.position.x'], /position.x +0.\d*[1-9]/);
   await expectOutput(['call', '/halt', '{"data": true}'], /success +true/);
   await expectOutput(['param', 'set', 'demo_robot', 'max_speed', '0.5'], /max_speed +set/);
   await expectOutput(
@@ -36,6 +44,44 @@ test('the commands reach a robot through its broker', async ({ world }) => {
   await expectOutput(['goal', 'result', goal], /sequence/);
   const file = world.file('own/broker.json', { url: broker.url, username: 'robot', passwordFile: 'password' });
   expect((await world.run(['goal', 'list', '--broker-settings', file, '--robot', 'r1'])).stdout).toContain(goal);
+});
+
+test('pub keeps its beat while replies are held up', async ({ world }) => {
+  const [broker, peer] = [await Broker.start(world), await world.peer()];
+  const way = await relay(world, broker.port);
+  await peer.listen('/cmd_vel', TWIST, { qos: { depth: 100 } });
+  world.referenceAgent(PLUGIN, uplink(way, { allowRemoteControl: true, maxCommandAge: 60_000 }));
+  await remoteClient(world, broker);
+  const pub = world.command([
+    'pub',
+    '/cmd_vel',
+    TWIST,
+    '{}',
+    '--int',
+    '100ms',
+    '--count',
+    '40',
+    '--broker',
+    broker.url,
+    '--robot',
+    'r1',
+  ]);
+  await peer.received('/cmd_vel', 3);
+  way.stallUp();
+  await peer.received('/cmd_vel', 30);
+  way.resume();
+  expect([await pub.exited, pub.stdout]).toEqual([0, expect.stringMatching(/cmd_vel +40/)]);
+});
+
+test("doctor finds why a robot's plugin cannot start", async ({ world }) => {
+  const broker = await Broker.start(world);
+  world.referenceAgent(
+    { id: 'plugin', settings: { envVariables: { RMW_IMPLEMENTATION: 'rmw_nope' } } },
+    uplink(broker),
+  );
+  await (await broker.client()).first('robots/r1/state');
+  const { code, stdout } = await world.run(['doctor', '--broker', broker.url, '--robot', 'r1']);
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/FAULT +RMW_IMPLEMENTATION is "rmw_nope"/)]);
 });
 
 test.for([

@@ -1,6 +1,16 @@
 import { expect } from 'vitest';
 import { LATCHED } from '../support/Peer.ts';
-import { collect, connections, numbersIn, remote, remoteClient, RESPONSES, robotOnCable } from '../support/remote.ts';
+import {
+  collect,
+  connections,
+  numbersIn,
+  PLUGIN,
+  remote,
+  remoteClient,
+  RESPONSES,
+  robotOnCable,
+  uplink,
+} from '../support/remote.ts';
 import { range, until } from '../support/until.ts';
 import { namespaceTest } from '../support/world.ts';
 
@@ -79,4 +89,39 @@ namespaceTest.for([
   const seqs = [...new Set(app.on(data('slow')).map(({ seq }) => seq))];
   expect(seqs).toEqual(range(seqs.at(-1)));
   expect(agent.stderr).not.toContain('refused');
+});
+
+namespaceTest('a long reply does not hold up tokens and commands', async ({ world }) => {
+  const { link, broker, peer, start } = await robotOnCable(world);
+  await peer.do('declare_parameters', { node: 'arm' });
+  start({ allowRemoteControl: true, maxCommandAge: 5000 });
+  const client = await remoteClient(world, broker);
+  await until(() =>
+    client.request('parameters/set', { node: 'arm', values: { label: 'x'.repeat(200_000) } }).catch(() => undefined),
+  );
+  await link.slow('128kbit');
+  let long;
+  void client.request('parameters/get', { node: 'arm', names: ['label'] }).then(({ values }) => (long = values.label));
+  for (const count of range(3)) await client.request('parameters/set', { node: 'arm', values: { count } });
+  expect(long).toBe(undefined);
+  expect((await until(() => long)).length).toBe(200_000);
+});
+
+namespaceTest("behind a slow link of the application's own, too, only the newest samples come", async ({ world }) => {
+  const { link, broker } = await robotOnCable(world);
+  const peer = await world.peer();
+  const camera = await peer.advertise('/camera', STRING);
+  world.referenceAgent(PLUGIN, uplink(broker));
+  await remoteClient(world, broker);
+  await link.slow('1mbit', link.plugin);
+  const args = ['echo', '/camera?int=50ms', '--json', '--broker', broker.farUrl, '--robot', 'r1'];
+  const { lines } = world.command(args, {}, link.robot.launcher);
+  await camera.matched();
+  await camera.stream({ hz: 20, count: 120, padding: 30_000 });
+  await peer.received('/camera', 1, 'streamed');
+  const before = lines.length;
+  await until(() => lines.at(-1)?.includes('"data":"120 '));
+  expect(lines.length - before).toBeLessThan(8);
+  const messages = lines.map((line) => JSON.parse(line));
+  expect(messages.reduce((sum, { dropped = 0 }) => sum + dropped + 1, 0)).toBe(messages.at(-1).seq);
 });

@@ -7,9 +7,11 @@ import { connect, createServer } from 'node:net';
  */
 export async function relay(world, target, { serve = createServer, wrap = (chunk) => chunk } = {}) {
   const sockets = new Set();
+  const nears = new WeakSet();
   let isCut = false;
   const server = serve((near) => {
     const far = typeof target === 'number' ? connect(target, '127.0.0.1') : connect(target);
+    nears.add(near);
     for (const [from, to] of [
       [near, far],
       [far, near],
@@ -28,6 +30,8 @@ export async function relay(world, target, { serve = createServer, wrap = (chunk
     port,
     url: `mqtt://127.0.0.1:${port}`,
     stall: () => each((socket) => socket.pause()),
+    /** Stalls only what goes to the target. */
+    stallUp: () => each((socket) => nears.has(socket) && socket.pause()),
     resume: () => each((socket) => socket.resume()),
     cut: () => [(isCut = true), each((socket) => socket.destroy())],
     mend: () => (isCut = false),

@@ -1,3 +1,4 @@
+import { at, isList } from '../../base/values.js';
 import { UsedCommandIds } from '../../connector/UsedCommandIds.js';
 import type { Logger } from '../../host/logging/logger.js';
 import { stringifyExactJson } from '../../protocol/exactJson.js';
@@ -5,6 +6,7 @@ import type { ParsedRequest } from '../../protocol/parseRequest.js';
 import type { LeaseState } from '../../protocol/results.js';
 import type { Plugins } from '../Plugins.js';
 import { type Examine, RemoteSession } from '../RemoteSession.js';
+import { laneOfSubscription } from '../RemoteSubscriptions.js';
 import { issueToken } from '../tokens.js';
 import type { ResponseTopic } from './ResponseTopic.js';
 import type { UplinkSettings } from './uplinkSettings.js';
@@ -16,7 +18,7 @@ export interface LeaseContext {
   log: Logger;
 }
 
-function whyReadOnly(name: string, { allowRemoteControl, operators }: UplinkSettings): string | undefined {
+export function whyReadOnly(name: string, { allowRemoteControl, operators }: UplinkSettings): string | undefined {
   if (!allowRemoteControl) return "To allow that, set allowRemoteControl in the agent's mqtt component.";
   const fits = (pattern: string): boolean =>
     pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern;
@@ -27,6 +29,9 @@ function whyReadOnly(name: string, { allowRemoteControl, operators }: UplinkSett
 /** What a remote application holds on the robot, for as long as its requests keep coming. */
 export class Lease {
   readonly id = crypto.randomUUID().slice(0, 13);
+  /** Whether it counts among those that may ask for more than a stop. */
+  hasPlace = false;
+  readonly isReadOnly: boolean;
   readonly #session: RemoteSession;
   readonly #settings: UplinkSettings;
   readonly #timer: NodeJS.Timeout;
@@ -41,6 +46,7 @@ export class Lease {
     const { sender, name } = responses;
     const rules = { sender, whyReadOnly: whyReadOnly(name, settings), requireToken, maxCommandAge };
     this.#session = new RemoteSession(plugins, responses, rules, log, examine);
+    this.isReadOnly = rules.whyReadOnly !== undefined;
     this.#settings = settings;
     this.#timer = setTimeout(onRunOut, leaseSeconds * 1000);
   }
@@ -48,7 +54,16 @@ export class Lease {
   renew(): LeaseState {
     const { leaseSeconds, maxCommandAge } = this.#settings;
     this.#timer.refresh();
-    return { leaseSeconds, lease: this.id, token: issueToken(), maxCommandAge, ...this.#session.open };
+    const { open } = this.#session;
+    open.requests.push(...this.responses.unsentReplies);
+    return { leaseSeconds, lease: this.id, token: issueToken(), maxCommandAge, ...open };
+  }
+
+  /** Takes the params of `lease/received`. */
+  acknowledge(params: unknown): void {
+    const seqs = at(params, 'seqs');
+    for (const pair of isList(seqs) ? seqs.filter(isList) : [])
+      this.responses.acknowledge(laneOfSubscription(pair[0]), pair[1]);
   }
 
   receive(request: ParsedRequest, admitFromLink: () => number): void {
@@ -68,5 +83,6 @@ export class Lease {
   end(): void {
     clearTimeout(this.#timer);
     this.#session.close();
+    this.responses.close();
   }
 }

@@ -7,13 +7,16 @@ import { leadingId, type ParsedRequest, parseRequest } from '../../protocol/pars
 import { mayBeStop } from '../../protocol/stops.js';
 import { isWriting } from '../../protocol/writing.js';
 import { WriteLog } from '../WriteLog.js';
-import { Lease, type LeaseContext } from './Lease.js';
+import { Lease, type LeaseContext, whyReadOnly } from './Lease.js';
 import { ResponseTopic } from './ResponseTopic.js';
 
 const REQUEST_TOPIC = /^rpc\/([^/]{1,128})\/request$/;
 const SESSION = /^[\w-]{1,32}$/;
 const LEADING_SESSION = /^[^[\]]*?"session"\s*:\s*"([\w-]{1,32})"/;
+/** Of those that may write, and again of those that may not, so that onlookers cannot keep an operator out. */
 const MAX_CLIENTS = 32;
+/** What a client needs on its way to a stop. As many again may hold a lease for just that. */
+const BEFORE_A_STOP = ['lease/renew', 'lease/end', 'token/get', 'initialize'];
 const MAX_REQUEST_BYTES = 16 * MIB;
 
 function readRequest(payload: Buffer): ReturnType<typeof parseRequest> {
@@ -74,14 +77,25 @@ export class RemoteClients {
       return;
     }
     const lease = known ?? this.#openLease(responses);
-    if (method !== 'lease/renew') {
-      lease.receive(request, admit);
-      return;
-    }
-    if (isRecord(params) && typeof params.parts === 'boolean') lease.responses.inParts = params.parts;
-    else if (!known && this.#mayHaveLostLease(request)) this.#tellEnded(responses, undefined);
+    lease.hasPlace ||= this.#hasPlaceFor(lease.isReadOnly);
+    if (method === 'lease/received') lease.acknowledge(params);
+    else if (method === 'lease/renew') this.#renew(lease, request, !known);
+    else lease.receive(request, admit);
+  }
+
+  #renew(lease: Lease, request: ParsedRequest, isNew: boolean): void {
+    const [{ responses }, { id, params }] = [lease, request];
+    const { parts, paced } = isRecord(params) ? params : {};
+    if (typeof parts === 'boolean') responses.inParts = parts;
+    if (typeof paced === 'boolean') responses.isPaced = paced;
+    if (isNew && parts === undefined && this.#mayHaveLostLease(request)) this.#tellEnded(responses, undefined);
     const state = lease.renew();
-    if (id !== undefined) lease.responses.reply(resultLine(id, state));
+    if (id !== undefined) responses.reply(resultLine(id, state));
+  }
+
+  #hasPlaceFor(isReadOnly: boolean): boolean {
+    const alike = [...this.#leasesByTopic.values()].filter((each): boolean => each.isReadOnly === isReadOnly);
+    return alike.filter(({ hasPlace }): boolean => hasPlace).length < MAX_CLIENTS;
   }
 
   /**
@@ -93,9 +107,15 @@ export class RemoteClients {
     return terms.session === undefined && connectedMs < 1000 * this.#context.settings.leaseSeconds;
   }
 
-  #refusal({ topic }: ResponseTopic, request: ParsedRequest, isRetained: boolean): RpcError | undefined {
+  #refusal({ topic, name }: ResponseTopic, request: ParsedRequest, isRetained: boolean): RpcError | undefined {
     const { id, method, params, terms } = request;
-    if (mayBeStop(method, params) && this.#leasesByTopic.size < 2 * MAX_CLIENTS) return undefined;
+    const [known, isReadOnly] = [
+      this.#leasesByTopic.get(topic),
+      whyReadOnly(name, this.#context.settings) !== undefined,
+    ];
+    const spares = [...this.#leasesByTopic.values()].filter(({ hasPlace }): boolean => !hasPlace).length;
+    const mayStop = !isReadOnly && (known !== undefined || spares < MAX_CLIENTS);
+    if (mayStop && mayBeStop(method, params)) return undefined;
     if (isRetained)
       return new RpcError(
         ErrorCode.forbidden,
@@ -103,7 +123,7 @@ export class RemoteClients {
       );
     if (terms.session !== undefined && !SESSION.test(terms.session))
       return new RpcError(ErrorCode.invalidRequest, '"session" must be up to 32 letters, digits, "_" and "-".');
-    if (terms.lease !== undefined && terms.lease !== this.#leasesByTopic.get(topic)?.id)
+    if (terms.lease !== undefined && terms.lease !== known?.id)
       return new RpcError(
         ErrorCode.disconnected,
         'The request was not run, because its lease has run out or the agent has restarted. Get a new one with lease/renew, and subscribe again.',
@@ -113,7 +133,8 @@ export class RemoteClients {
         ErrorCode.invalidRequest,
         `${method} was not run. Give it an id of its own, so that a repeat can be told.`,
       );
-    if (this.#leasesByTopic.size < MAX_CLIENTS || this.#leasesByTopic.has(topic)) return undefined;
+    if (known?.hasPlace || this.#hasPlaceFor(isReadOnly) || (mayStop && BEFORE_A_STOP.includes(method)))
+      return undefined;
     return new RpcError(ErrorCode.limitExceeded, `${MAX_CLIENTS} clients hold a lease. Wait for one to run out.`);
   }
 

@@ -2,6 +2,7 @@ import type { RpcError } from '../../protocol/errors.js';
 import { marksOf, withMoreDropped } from '../../protocol/messageMarks.js';
 import { withDefault } from '../../protocol/query.js';
 import type { LeaseState } from '../../protocol/results.js';
+import { mayBeStop } from '../../protocol/stops.js';
 import { isWriting } from '../../protocol/writing.js';
 import { Connection } from '../Connection.js';
 import type { MessageSink, RequestOptions } from '../requestOptions.js';
@@ -73,9 +74,12 @@ export class LeaseConnection {
 
   request(method: string, params: unknown, options: RequestOptions = {}): Promise<unknown> {
     const writes = isWriting(method);
-    return this.#tokens.inTurn(writes, (token): Promise<unknown> =>
+    const reply = this.#tokens.inTurn(writes, (token): Promise<unknown> =>
       this.connection.request(method, params, writes ? { ...options, terms: { token, ...options.terms } } : options),
     );
+    // A stop needs no token, so a copy goes ahead.
+    if (this.#tokens.isAwaited && mayBeStop(method, params)) this.lease.sendIfStop(method, params);
+    return reply;
   }
 
   /** Echoes are off unless the URI asks for them, since a latched map would fill a slow link. */

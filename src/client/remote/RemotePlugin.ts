@@ -2,8 +2,9 @@ import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRecord } from '../../base/values.js';
 import type { BrokerSession } from '../../mqtt/BrokerSession.js';
-import { cancelled, ErrorCode, invalidParams, RpcError, toRpcError } from '../../protocol/errors.js';
+import { cancelled, ErrorCode, invalidParams, messageOf, RpcError, toRpcError } from '../../protocol/errors.js';
 import type { Results } from '../../protocol/results.js';
+import { mayBeStop } from '../../protocol/stops.js';
 import { isWriting } from '../../protocol/writing.js';
 import type { NotificationListener, PluginHandle } from '../PluginHandle.js';
 import type { MessageSink, RequestOptions } from '../requestOptions.js';
@@ -11,6 +12,7 @@ import { RestoredSubscription } from '../RestoredSubscription.js';
 import { trusted } from '../trusted.js';
 import { connectToBroker, leaveBroker } from './connectToBroker.js';
 import { LeaseConnection } from './LeaseConnection.js';
+import { unconfirmed } from './leaseErrors.js';
 import { readApplication, type RemoteSettings } from './remoteSettings.js';
 import { type LeaseTarget, type Presence, RobotLease } from './RobotLease.js';
 
@@ -26,10 +28,11 @@ const RETRY_MS = 3000;
 const READ_PATIENCE_MS = 10_000;
 const CLOSE_MS = 10_000;
 const POLL_MS = 10;
+const PLUGIN_POLL_MS = 100;
 const ENDLESS = ['call', 'goals/follow'];
 
-function isDisconnected(error: unknown): boolean {
-  return error instanceof RpcError && error.code === ErrorCode.disconnected;
+function hasCode(error: unknown, code: number): boolean {
+  return error instanceof RpcError && error.code === code;
 }
 
 /** A plugin of a robot's agent, reached through a broker. It takes one lease after another, until it is closed. */
@@ -42,7 +45,7 @@ export class RemotePlugin implements PluginHandle {
   /** Nothing is gained by not reading: the broker would only drop what it cannot pass on. */
   readonly hasPendingRequests = true;
   readonly #target: LeaseTarget;
-  readonly #pluginName: string | undefined;
+  #pluginName: string | undefined;
   readonly #onLog: (line: string) => void;
   readonly #sinksBySubscription = new Map<RestoredSubscription, MessageSink>();
   readonly #events = new EventEmitter<{ leased: []; connected: []; exited: [RpcError] }>().setMaxListeners(0);
@@ -74,7 +77,8 @@ export class RemotePlugin implements PluginHandle {
     session.on('subscribed', (): void => this.#restoreSubscriptions());
   }
 
-  static async connect(settings: RemoteSettings, options: ConnectOptions): Promise<RemotePlugin> {
+  /** Without `needsPlugin` it resolves once the agent has answered, and `info` is not set. */
+  static async connect(settings: RemoteSettings, options: ConnectOptions, needsPlugin = true): Promise<RemotePlugin> {
     const { onLog = (line): void => console.error(line), signal } = options;
     const warnings: string[] = [];
     const { robotId, pluginName, ...application } = readApplication(settings, '.', warnings);
@@ -88,7 +92,9 @@ export class RemotePlugin implements PluginHandle {
     try {
       await plugin.#takeLease();
       void plugin.#keepLeases();
-      plugin.info = trusted(await plugin.request('initialize', {}));
+      if (!needsPlugin) return plugin;
+      plugin.info = trusted(await plugin.#awaitPlugin());
+      plugin.#pluginName = plugin.info.name;
       return plugin;
     } catch (error) {
       await plugin.terminate();
@@ -111,8 +117,23 @@ export class RemotePlugin implements PluginHandle {
     const params = plugin === undefined ? written : { plugin, ...(isRecord(written) && written) };
     const send = (current: LeaseConnection): Promise<unknown> => current.request(method, params, options);
     // A write is never repeated, and never kept for later.
-    if (isWriting(method)) return this.#sendNow(send);
-    return this.#sendPatiently(send, method === 'goals/follow' ? Infinity : READ_PATIENCE_MS, options.signal);
+    if (isWriting(method))
+      return this.#sendNow(send).catch((error: unknown): never => {
+        // Whatever has kept it back, the robot may still hear a stop.
+        const isStopSent =
+          hasCode(error, ErrorCode.disconnected) &&
+          mayBeStop(method, params) &&
+          this.#lease?.sendIfStop(method, params);
+        throw isStopSent ? unconfirmed(method, messageOf(error)) : error;
+      });
+    if (method !== 'goals/follow') return this.#sendPatiently(send, READ_PATIENCE_MS, options.signal);
+    const follow = (): Promise<unknown> => this.#sendPatiently(send, Infinity, options.signal);
+    // If that is because the plugin is restarting, the next one says what has become of the goal.
+    return follow().catch(async (error: unknown): Promise<unknown> => {
+      if (!hasCode(error, ErrorCode.unavailable)) throw error;
+      await this.#awaitPlugin();
+      return follow();
+    });
   }
 
   async subscribe(uri: string, sink: MessageSink): Promise<() => Promise<void>> {
@@ -156,6 +177,19 @@ export class RemotePlugin implements PluginHandle {
     await this.exited;
   }
 
+  /** Resolves with the result of `initialize`, and waits a while for a plugin that is restarting. */
+  async #awaitPlugin(): Promise<unknown> {
+    for (const started = performance.now(); ;) {
+      try {
+        return await this.request('initialize', {});
+      } catch (error) {
+        const isRestarting = hasCode(error, ErrorCode.unavailable) && !this.hasExited;
+        if (!isRestarting || performance.now() - started > READ_PATIENCE_MS) throw error;
+      }
+      await sleep(PLUGIN_POLL_MS);
+    }
+  }
+
   #sendNow<Result>(send: (current: LeaseConnection) => Promise<Result>): Promise<Result> {
     return this.#current ? send(this.#current) : Promise.reject(this.#whyAway);
   }
@@ -170,7 +204,7 @@ export class RemotePlugin implements PluginHandle {
       try {
         return await this.#sendNow(send);
       } catch (error) {
-        if (!isDisconnected(error) || performance.now() - started > patienceMs) throw error;
+        if (!hasCode(error, ErrorCode.disconnected) || performance.now() - started > patienceMs) throw error;
         if (signal?.aborted) throw cancelled();
       }
       await this.#pause('leased', 1000);
@@ -191,7 +225,11 @@ export class RemotePlugin implements PluginHandle {
     this.#closing.signal.throwIfAborted();
     const lease = (this.#lease = new RobotLease(this.#target));
     const current = new LeaseConnection(lease, await lease.opened, this.#onLog);
-    current.connection.onNotification = (method, params): void => this.#onNotification?.(method, params);
+    current.connection.onNotification = (method, params): void => {
+      if (method === 'plugin/changed' && params.name === this.#pluginName && params.running === false)
+        this.#tellSubscriptions("The robot's plugin has stopped.");
+      this.#onNotification?.(method, params);
+    };
     this.#current = current;
     this.#restoreSubscriptions();
     this.#events.emit('leased');

@@ -9,8 +9,12 @@ import { errorLine, requestLine } from '../../protocol/lines.js';
 import type { RequestId } from '../../protocol/params.js';
 import { isRequestId, leadingId } from '../../protocol/parseRequest.js';
 import { PartReader } from '../../protocol/parts.js';
+import { isSampled } from '../../protocol/query.js';
 import type { LeaseState } from '../../protocol/results.js';
 import type { Terms } from '../../protocol/terms.js';
+import { isWriting } from '../../protocol/writing.js';
+import { disconnected, leaseEnded, silence, unconfirmed } from './leaseErrors.js';
+import { LeaseSubscriptions } from './LeaseSubscriptions.js';
 import type { Application } from './remoteSettings.js';
 import { Unanswered } from './Unanswered.js';
 
@@ -57,14 +61,14 @@ export class RobotLease {
   /** Resolves with the robot's first answer. If there is none, it rejects, and the lease has ended. */
   readonly opened: Promise<LeaseState>;
   readonly ended: Promise<RpcError>;
-  /** Given each line, without its newline. `id` is that of a reply. */
-  onLine: ((line: Buffer, id?: RequestId) => void) | undefined;
+  /** Given each line, without its newline. `id` is that of a reply, and `message` tells of a subscription's message. */
+  onLine: ((line: Buffer, id?: RequestId, message?: ReturnType<LeaseSubscriptions['read']>) => void) | undefined;
   readonly #target: LeaseTarget;
   readonly #name = randomBytes(6).toString('hex');
   readonly #topics: { request: string; response: string };
   readonly #parts = new PartReader();
   readonly #unanswered = new Unanswered();
-  readonly #subscriptions = new Set<unknown>();
+  readonly #subscriptions = new LeaseSubscriptions((seqs): void => this.notify('lease/received', { seqs }));
   #state: LeaseState | undefined;
   #timer: NodeJS.Timeout | undefined;
   #renewedAt = 0;
@@ -97,11 +101,12 @@ export class RobotLease {
   }
 
   send(method: string, params: unknown, id?: RequestId, terms?: Terms): void {
-    if (id !== undefined) this.#unanswered.add(id, method);
     const cancelledId = method === CANCEL && isRecord(params) ? params.id : undefined;
     if (isRequestId(cancelledId)) this.#unanswered.cancelled(cancelledId);
     const text = requestLine(method, params, id, { ...terms, session: this.#name, lease: this.#state?.lease });
-    if (method === 'unsubscribe') this.#subscriptions.delete(at(parseOutputJson(text), 'params.subscription'));
+    const given = method.endsWith('subscribe') ? at(parseOutputJson(text), 'params') : undefined;
+    if (method === 'unsubscribe') this.#subscriptions.delete(at(given, 'subscription'));
+    if (id !== undefined) this.#unanswered.add(id, method, isSampled(String(at(given, 'uri'))));
     const fail = (error: RpcError): void => {
       if (id !== undefined) this.#fail(id, error);
     };
@@ -109,20 +114,39 @@ export class RobotLease {
     if (refusal) queueMicrotask((): void => fail(refusal));
   }
 
+  /**
+   * For what looks like a stop, when it cannot go the usual way at once. It needs no lease, and the robot runs it only if
+   * it is a stop. Returns whether it went to the broker.
+   */
+  sendIfStop(method: string, params: unknown): boolean {
+    const text = requestLine(method, params, 'stop', { session: this.#name, maxAge: 0 });
+    return this.#publish(text, (): void => undefined) === undefined;
+  }
+
+  notify(method: string, params: object): void {
+    const terms = { session: this.#name, lease: this.#state?.lease };
+    this.#publish(requestLine(method, params, undefined, terms), (): void => undefined);
+  }
+
   /** Its id is the count of the requests before it, which its answer tells of. */
   readonly renew = (): void => {
     if (!this.#onEnded) return;
     this.#renewedAt = performance.now();
     const terms = { session: this.#name, lease: this.#state?.lease };
-    const text = requestLine('lease/renew', { parts: true }, `lease ${this.#unanswered.serial}`, terms);
+    const text = requestLine('lease/renew', { parts: true, paced: true }, `lease ${this.#unanswered.serial}`, terms);
     this.#publish(text, (error): void => this.end(error));
+    this.#subscriptions.acknowledge();
   };
 
   /** The robot then cancels its calls, and ends its subscriptions. */
   end(reason: RpcError): void {
     const onEnded = this.#onEnded;
     if (!onEnded) return;
-    this.#onEnded = this.onLine = undefined;
+    this.#onEnded = undefined;
+    for (const [id, method] of this.#unanswered.all())
+      if (isWriting(method)) this.#fail(id, unconfirmed(method, reason.message));
+    this.onLine = undefined;
+    this.#subscriptions.close();
     clearTimeout(this.#timer);
     this.#publish(requestLine('lease/end', {}, undefined, { session: this.#name }), (): void => undefined);
     this.#target.session.off('message', this.#receive).off('subscribed', this.renew).unsubscribe(this.#topics.response);
@@ -133,13 +157,13 @@ export class RobotLease {
     const { isConnected = true, since = 0 } = this.#target.presence() ?? {};
     // A will can come late, and so after the robot is back.
     if (isConnected || (this.#state && since < this.#heardAt)) return undefined;
-    return new RpcError(ErrorCode.disconnected, `The robot ${quote(this.#target.robotId)} is offline.`);
+    return disconnected(`The robot ${quote(this.#target.robotId)} is offline.`);
   }
 
   /** Returns why it was not sent, if so. */
   #publish(text: string, onRefused: (error: RpcError) => void): RpcError | undefined {
     const [{ connection }, { request: topic }, payload] = [this.#target.session, this.#topics, Buffer.from(text)];
-    if (!connection) return new RpcError(ErrorCode.disconnected, 'There is no connection to the broker.');
+    if (!connection) return disconnected('There is no connection to the broker.');
     const { packetBytes } = connection.limits;
     if (packetBytesOf(topic, payload.length) > packetBytes)
       return new RpcError(
@@ -168,13 +192,8 @@ export class RobotLease {
     const patienceMs = Math.max(LEAST_SILENCE_MS, leaseMs) * (isConnected && this.#state ? PATIENCE_IF_CONNECTED : 1);
     const [silentMs, offline] = [performance.now() - this.#heardAt, this.#whyOffline()];
     if (offline && silentMs > (this.#state ? patienceMs : tickMs)) this.end(offline);
-    else if (silentMs > patienceMs) {
-      const remedy = isConnected
-        ? `Check that it runs this release of the agent, and that the broker's access rules allow ${this.#topics.request} and the topics below its response.`
-        : "Check its robotId and topicPrefix, that its agent runs, and the broker's access rules.";
-      const problem = `The robot ${quote(robotId)} has not answered for ${Math.round(silentMs / 1000)} s. ${remedy}`;
-      this.end(new RpcError(ErrorCode.disconnected, problem));
-    } else if (this.#unanswered.hasDoubts || performance.now() - this.#renewedAt >= Math.min(RENEW_MS, leaseMs / 4))
+    else if (silentMs > patienceMs) this.end(silence(robotId, silentMs, this.#topics.request, Boolean(isConnected)));
+    else if (this.#unanswered.hasDoubts || performance.now() - this.#renewedAt >= Math.min(RENEW_MS, leaseMs / 4))
       this.renew();
   }
 
@@ -187,27 +206,24 @@ export class RobotLease {
     const serial = typeof id === 'string' ? OWN_ID.exec(id)?.[1] : undefined;
     if (serial !== undefined) this.#onRenewed(parse(line), Number(serial));
     else if (id !== null) this.#onReply(id, line);
-    else if (ENDED.compare(line, 0, Math.min(line.length, ENDED.length)) !== 0) this.onLine?.(line);
-    else if (this.#state)
-      this.end(
-        new RpcError(
-          ErrorCode.disconnected,
-          "The lease has ended: the robot's agent has restarted, or the link was down.",
-        ),
-      );
+    else if (ENDED.compare(line, 0, Math.min(line.length, ENDED.length)) !== 0)
+      this.onLine?.(line, undefined, this.#subscriptions.read(line));
+    else if (this.#state) this.end(leaseEnded());
   };
 
   /** After a broken connection, the robot may send a reply twice. */
   #onReply(id: RequestId, line: Buffer): void {
-    const method = this.#unanswered.remove(id);
-    if (method === 'subscribe') this.#subscriptions.add(at(parse(line), 'result.subscription'));
-    if (method !== undefined) this.onLine?.(line, id);
+    const request = this.#unanswered.remove(id);
+    if (request?.method === 'subscribe')
+      this.#subscriptions.add(at(parse(line), 'result.subscription'), request.isSampled);
+    if (request) this.onLine?.(line, id);
   }
 
   #onRenewed(reply: unknown, serial: number): void {
     const state = at(reply, 'result');
     if (!isLeaseState(state)) {
-      this.end(new RpcError(Number(at(reply, 'error.code')), String(at(reply, 'error.message'))));
+      const code = Number(at(reply, 'error.code'));
+      this.end(code === ErrorCode.disconnected ? leaseEnded() : new RpcError(code, String(at(reply, 'error.message'))));
       return;
     }
     if (this.#state && state.lease !== this.#state.lease) return;
@@ -216,11 +232,15 @@ export class RobotLease {
     if (isFirst) this.#tick();
     this.#onOpened?.(state);
     const { lost, uncancelled } = this.#unanswered.compare(state, serial);
-    for (const id of uncancelled) this.send(CANCEL, { id });
-    const problem = 'The request or its reply was lost while a link was down, so it may or may not have been run.';
-    for (const id of lost) this.#fail(id, new RpcError(ErrorCode.disconnected, problem));
+    for (const id of uncancelled) this.notify(CANCEL, { id });
+    const cause = 'The request or its reply was lost while a link was down.';
+    for (const [id, method] of lost) {
+      this.#fail(id, isWriting(method) ? unconfirmed(method, cause) : disconnected(cause));
+      // In case it was only delayed.
+      this.notify(CANCEL, { id });
+    }
     if (this.isWaitingFor((method): boolean => method === 'subscribe')) return;
     for (const subscription of state.subscriptions)
-      if (!this.#subscriptions.has(subscription)) this.send('unsubscribe', { subscription });
+      if (!this.#subscriptions.has(subscription)) this.notify('unsubscribe', { subscription });
   }
 }

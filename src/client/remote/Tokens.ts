@@ -10,6 +10,7 @@ export class Tokens {
   readonly #fetch: () => Promise<unknown>;
   readonly #maxCommandAge: number;
   #token: string;
+  #cameAt = performance.now();
   #activeUntil = 0;
   #renewing: NodeJS.Timeout | undefined;
   /** The requests behind a write that waits for its token, in order. */
@@ -21,6 +22,10 @@ export class Tokens {
     this.#fetch = fetch;
   }
 
+  get #renewMs(): number {
+    return Math.min(RENEW_MS, this.#maxCommandAge / 4);
+  }
+
   get isAwaited(): boolean {
     return this.#waiting !== undefined;
   }
@@ -30,9 +35,9 @@ export class Tokens {
     const madeAt = performance.now();
     if (writes) this.#activeUntil = madeAt + ACTIVE_MS;
     if (writes && !this.#renewing) {
-      // A stop needs no token, so it is not kept waiting for long.
-      this.#waiting ??= { sends: [], deadline: setTimeout(this.#release, this.#maxCommandAge / 2) };
-      this.#renewing = setInterval(this.#renew, Math.min(RENEW_MS, this.#maxCommandAge / 4));
+      if (madeAt - this.#cameAt > this.#renewMs)
+        this.#waiting ??= { sends: [], deadline: setTimeout(this.#release, this.#maxCommandAge / 2) };
+      this.#renewing = setInterval(this.#renew, this.#renewMs);
       this.#renew();
     }
     const waiting = this.#waiting;
@@ -55,7 +60,7 @@ export class Tokens {
       return;
     }
     this.#fetch().then((result): void => {
-      if (isRecord(result)) this.#token = String(result.token);
+      if (isRecord(result)) [this.#token, this.#cameAt] = [String(result.token), performance.now()];
       this.#release();
     }, this.#release);
   };

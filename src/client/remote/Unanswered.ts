@@ -3,6 +3,8 @@ import type { LeaseState } from '../../protocol/results.js';
 
 interface Entry {
   method: string;
+  /** For a `subscribe`. */
+  isSampled: boolean;
   serial: number;
   /** In how many renewals in a row the robot has not known it. */
   misses: number;
@@ -31,15 +33,26 @@ export class Unanswered {
     return [...this.#entriesById.values()].some(({ method }): boolean => test(method));
   }
 
-  add(id: RequestId, method: string): void {
-    this.#entriesById.set(id, { method, serial: ++this.serial, misses: 0, isKnown: false, isCancelled: false });
+  add(id: RequestId, method: string, isSampled: boolean): void {
+    this.#entriesById.set(id, {
+      method,
+      isSampled,
+      serial: ++this.serial,
+      misses: 0,
+      isKnown: false,
+      isCancelled: false,
+    });
   }
 
-  /** Returns its method, if it was unanswered. */
-  remove(id: RequestId): string | undefined {
-    const method = this.#entriesById.get(id)?.method;
+  all(): [id: RequestId, method: string][] {
+    return [...this.#entriesById].map(([id, { method }]): [RequestId, string] => [id, method]);
+  }
+
+  /** Returns it, if it was unanswered. */
+  remove(id: RequestId): Entry | undefined {
+    const entry = this.#entriesById.get(id);
     this.#entriesById.delete(id);
-    return method;
+    return entry;
   }
 
   cancelled(id: RequestId): void {
@@ -48,14 +61,17 @@ export class Unanswered {
   }
 
   /** Returns the requests that have been lost, and those whose cancel has. */
-  compare(state: LeaseState, upToSerial: number): { lost: RequestId[]; uncancelled: RequestId[] } {
+  compare(
+    state: LeaseState,
+    upToSerial: number,
+  ): { lost: [id: RequestId, method: string][]; uncancelled: RequestId[] } {
     const [running, cancelled] = [new Set(state.requests), new Set(state.cancelled)];
-    const found = { lost: new Array<RequestId>(), uncancelled: new Array<RequestId>() };
+    const found = { lost: new Array<[RequestId, string]>(), uncancelled: new Array<RequestId>() };
     for (const [id, entry] of this.#entriesById) {
       if (entry.serial > upToSerial) continue;
       entry.misses = running.has(id) || cancelled.has(id) ? 0 : entry.misses + 1;
       entry.isKnown = entry.isCancelled ? cancelled.has(id) : entry.misses === 0;
-      if (entry.misses >= MISSES) found.lost.push(id);
+      if (entry.misses >= MISSES) found.lost.push([id, entry.method]);
       else if (entry.isCancelled && running.has(id)) found.uncancelled.push(id);
     }
     return found;

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { reachableHost } from '../../base/hosts.js';
 import type { MetricsSettings } from '../settings/metricsSettings.js';
@@ -12,8 +12,6 @@ export function writeDiscoveryFile(settings: MetricsSettings, port: number): () 
   mkdirSync(folder, { recursive: true });
   // Prometheus must never see half a file.
   writeFileSync(`${path}.tmp`, content);
-  // Prometheus is another user, whatever the umask.
-  chmodSync(`${path}.tmp`, 0o644);
   renameSync(`${path}.tmp`, path);
   return (): void => {
     // Another process with the same id may have replaced it.

@@ -19,8 +19,11 @@ export interface CallRequest {
   timeoutMs?: number | undefined;
   context: RequestContext;
   onFeedback?: (payload: RawJson) => void;
-  /** For a caller that means an action. With it, a service is not called. */
-  goalSteps?: { onSent(): void; onAccepted(): void };
+  /**
+   * For a detached goal. With it a service is not called, and an accepted goal is followed to its end even if its
+   * timeout has run out.
+   */
+  goalSteps?: { onSent(): void; onAccepted(): void; onTimeout(): void };
 }
 
 export interface ServiceOutcome {
@@ -32,7 +35,7 @@ export type CallOutcome = ServiceOutcome | GoalOutcome;
 
 const SERVICE_TIMEOUT_MS = 5000;
 export const ACCEPT_TIMEOUT_MS = 10_000;
-const CANCEL_TIMEOUT_MS = 5000;
+export const CANCEL_TIMEOUT_MS = 5000;
 /** How long a goal is still followed after its call has failed. Its cancelling goes on beyond that. */
 const ORPHAN_MS = 60_000;
 const WATCH_MS = 250;
@@ -73,12 +76,13 @@ export class Call {
     this.#tracker = tracker;
     this.#request = request;
     this.#converter = converter;
-    const cancel = (): void => void this.cancel();
+    const cancel = (): void => this.#cancel();
     signal.addEventListener('abort', cancel);
     if (timeoutMs !== undefined)
-      this.#after(timeLeftMs(request), (): void =>
-        this.fail(clients.has(name) ? this.#timeout(timeoutMs) : noServer(name)),
-      );
+      this.#after(timeLeftMs(request), (): void => {
+        if (request.goalSteps && this.goal?.state === 'accepted') request.goalSteps.onTimeout();
+        else this.fail(clients.has(name) ? this.#timeout(timeoutMs) : noServer(name));
+      });
     const work = clients.use(name, (client): Promise<CallOutcome> => {
       clients.checkType(name);
       return this.#run(client);
@@ -109,8 +113,7 @@ export class Call {
     void this.goal?.cancel();
   }
 
-  /** Resolves when an action's server has answered. If that takes too long, the call fails. */
-  async cancel(): Promise<void> {
+  #cancel(): void {
     const { goal } = this;
     if (!goal) {
       this.fail(cancelled());
@@ -119,7 +122,7 @@ export class Call {
     this.#after(CANCEL_TIMEOUT_MS, (): void => {
       if (!goal.cancelOutcome) this.fail(this.#timeout(CANCEL_TIMEOUT_MS, 'the request to cancel'));
     });
-    await goal.cancel();
+    void goal.cancel();
   }
 
   #after(ms: number, action: () => void): void {

@@ -1,9 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { cancelled, ErrorCode, messageOf, RpcError, toRpcError } from '../../protocol/errors.js';
 import type { RawJson } from '../../protocol/exactJson.js';
 import type { DetachedGoal, Results } from '../../protocol/results.js';
 import type { RequestContext } from '../RequestContext.js';
-import type { Call, CallRequest } from './Call.js';
+import { type Call, type CallRequest, CANCEL_TIMEOUT_MS } from './Call.js';
 import type { GoalOutcome } from './Goal.js';
+
+const TIMED_OUT = 'Its timeout has run out, so its server was asked to cancel it.';
 
 interface Follower {
   context: RequestContext;
@@ -19,6 +22,7 @@ export class DetachedCall {
   readonly ended: Promise<void>;
   readonly #followers = new Set<Follower>();
   #call: Call | undefined;
+  #hasTimedOut = false;
   #lastFeedback: RawJson | undefined;
   #outcome: GoalOutcome | RpcError | undefined;
 
@@ -41,7 +45,7 @@ export class DetachedCall {
         signal: withdrawal.signal,
         refusalReason: (graceMs): RpcError | undefined => sender.refusalReason(graceMs),
         reportProblem: (uri, problem): void => {
-          if (this.summary.error !== undefined) this.summary.error += ` ${problem}`;
+          this.summary.problem = problem;
           for (const { context } of this.#followers) context.reportProblem(uri, problem);
         },
       },
@@ -55,6 +59,11 @@ export class DetachedCall {
           onSent(this);
         },
         onAccepted: accept,
+        onTimeout: (): void => {
+          this.#hasTimedOut = true;
+          this.summary.problem = TIMED_OUT;
+          void this.#call?.goal?.cancel();
+        },
       },
     });
     const { outcome } = this.#call;
@@ -102,11 +111,18 @@ export class DetachedCall {
 
   /** Resolves when the server has agreed, or the goal has ended anyway. */
   async cancel(): Promise<DetachedGoal> {
-    const call = this.#call;
-    if (!call) return this.summary;
-    await Promise.race([call.cancel(), this.ended]);
+    const goal = this.#call?.goal;
+    const isLate =
+      goal &&
+      (await Promise.race([goal.cancel(), this.ended, sleep(CANCEL_TIMEOUT_MS, 'late', { ref: false })])) === 'late';
     if (this.#outcome instanceof RpcError) throw this.#outcome;
-    if (this.#outcome || call.goal?.cancelOutcome !== 'refused') return this.summary;
+    if (this.#outcome) return this.summary;
+    if (isLate)
+      throw new RpcError(
+        ErrorCode.timeout,
+        `The server has not answered within ${CANCEL_TIMEOUT_MS} ms, so the goal may be running. The plugin keeps asking it to cancel.`,
+      );
+    if (goal?.cancelOutcome !== 'refused') return this.summary;
     throw new RpcError(
       ErrorCode.forbidden,
       'The server refused to cancel the goal, which is still running. Stop the robot in another way.',
@@ -117,6 +133,7 @@ export class DetachedCall {
     this.#outcome = outcome;
     this.#call = this.#lastFeedback = undefined;
     this.summary.ended = Date.now();
+    this.summary.problem = this.#hasTimedOut ? TIMED_OUT : undefined;
     if (outcome instanceof RpcError) Object.assign(this.summary, { status: 'failed', error: messageOf(outcome) });
     else this.summary.status = outcome.status;
     for (const follower of this.#followers) follower.onEnded(outcome);

@@ -56,6 +56,8 @@ test('lists three robots, opens and drives one, and shows when and where another
   await pick('/camera/image');
   const picture = () => page.getByRole('main').locator('img').getAttribute('src');
   await expect.poll(picture).toContain('data:image/jpeg');
+  first.process.kill('SIGSTOP');
+  await page.getByText(/has not answered for \d s/).waitFor();
   await first.kill('SIGKILL');
   start('r1');
   await page

@@ -111,7 +111,7 @@ test('a detached goal outlives the link and its sender, and another is cancelled
   robotsWay.cut();
   expect(await peer.received('/fib', 1, 'canceled')).toEqual([9002]);
   robotsWay.mend();
-  expect((await attached).code).toBe(-32017);
+  expect(await attached).toMatchObject({ code: -32018, message: expect.stringContaining('may or may not') });
 
   const later = await remoteClient(world, broker, { applicationName: 'later' });
   expect((await later.request('goals/list')).goals).toMatchObject([{ goal, status: 'running' }]);
@@ -120,6 +120,48 @@ test('a detached goal outlives the link and its sender, and another is cancelled
   expect(await later.request('goals/result', { goal })).toMatchObject({
     status: 'canceled',
     payload: { sequence: expect.any(Array) },
+  });
+});
+
+test('a stop gets through without a token, to a robot that seems offline, past the limit on clients, and during a restart', async ({
+  world,
+}) => {
+  const { broker, peer, robotsWay, agent, client } = await setUp(world, { maxCommandAge: 600_000, leaseSeconds: 120 });
+  const stopsAfter = async (x, driver, act) => {
+    await driver.request('publish', drive(x));
+    await speedsUpTo(peer, x);
+    await act();
+    await speedsUpTo(peer, 0);
+  };
+  const [app, other] = [await broker.client(), await remoteClient(world, broker)];
+  await untilOlder(300);
+  await stopsAfter(1, other, () => [robotsWay.stallUp(), client.request('publish', drive(0)).catch(() => undefined)]);
+  robotsWay.resume();
+
+  await stopsAfter(2, other, async () => {
+    const { problems } = await collect(client, '/anything');
+    robotsWay.stallUp();
+    await until(async () => {
+      await app.send('robots/r1/state', { connected: false });
+      const hasHeard =
+        problems.length > 0 && (await Promise.race([reasonOf(client.request('publish', drive(0))), untilOlder(500)]));
+      return hasHeard.code === -32018;
+    });
+  });
+  robotsWay.resume();
+
+  for (const session of range(30).map(String))
+    await app.send('robots/r1/rpc/crowd/request', { jsonrpc: '2.0', method: 'lease/renew', session });
+  const spare = await remoteClient(world, broker);
+  expect((await reasonOf(spare.request('status'))).code).toBe(-32014);
+  await stopsAfter(3, other, () => spare.request('publish', drive(0)));
+
+  const { problems } = await collect(other, '/anything');
+  await stopsAfter(4, other, async () => {
+    process.kill(agent.pids()[0], 'SIGKILL');
+    await until(() => problems.some((problem) => problem.includes('plugin has stopped')));
+    const late = await PluginClient.connect({ url: broker.url, robotId: 'r1' });
+    await late.request('publish', drive(0)).finally(() => late.close());
   });
 });
 

@@ -49,17 +49,22 @@ test('tells of a goal that is rejected, times out, is no goal, or will not be ca
   expect((await agent.request('goals/list')).goals.length).toBe(1);
 
   const { goal } = await agent.request('goals/send', goalOf(9001, { timeout: 2000 }));
-  expect((await agent.refusal('goals/follow', { goal })).code).toBe(-32012);
-  expect(await agent.request('goals/result', { goal })).toMatchObject({
-    status: 'failed',
-    error: expect.stringContaining('2000 ms'),
-  });
+  expect((await agent.request('goals/follow', { goal })).status).toBe('canceled');
+  expect((await agent.request('goals/result', { goal })).problem).toContain('timeout has run out');
   expect(await peer.received('/fib', 1, 'canceled')).toEqual([9001]);
 
   const stubborn = await agent.request('goals/send', goalOf(9002, { uri: '/plugin_ros/stubborn' }));
   expect((await agent.refusal('goals/cancel', { goal: stubborn.goal })).message).toContain('still running');
-  const late = await agent.request('goals/send', goalOf(9003, { uri: '/plugin_ros/stubborn', timeout: 2000 }));
-  await until(async () => (await agent.request('goals/result', { goal: late.goal })).error?.includes('still running'));
+
+  await peer.do('serve_fibonacci', { name: '/hesitant', refuses_cancel: 'once' });
+  await agent.served('/hesitant');
+  const late = {
+    goal: (await agent.request('goals/send', goalOf(9003, { uri: '/plugin_ros/hesitant', timeout: 2000 }))).goal,
+  };
+  await until(async () => (await agent.request('goals/result', late)).problem?.includes('still running'));
+  expect((await agent.request('goals/result', late)).status).toBe('running');
+  await agent.request('goals/cancel', late);
+  expect((await agent.request('goals/follow', late)).status).toBe('canceled');
 });
 
 test('keeps the last hundred results and every running goal, and cancels those when it ends', async ({ world }) => {

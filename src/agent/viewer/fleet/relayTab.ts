@@ -2,11 +2,10 @@ import { at, isRecord } from '../../../base/values.js';
 import { type LeaseTarget, RobotLease } from '../../../client/remote/RobotLease.js';
 import { ErrorCode, RpcError, toRpcError } from '../../../protocol/errors.js';
 import { parseOutputJson } from '../../../protocol/exactJson.js';
-import { errorLine, MESSAGE_START, resultLine, SUBSCRIPTION_AT } from '../../../protocol/lines.js';
-import { marksOf } from '../../../protocol/messageMarks.js';
+import { errorLine, resultLine } from '../../../protocol/lines.js';
 import type { RequestId } from '../../../protocol/params.js';
 import type { ParsedRequest } from '../../../protocol/parseRequest.js';
-import { isSampled } from '../../../protocol/query.js';
+import { mayBeStop } from '../../../protocol/stops.js';
 import { isWriting } from '../../../protocol/writing.js';
 import { READ_ONLY } from '../Site.js';
 import type { Tab } from '../Tab.js';
@@ -26,33 +25,14 @@ function whyRefused({ method, fault, terms }: ParsedRequest, isReadOnly: boolean
  * judges a command's age over the whole way. When the lease ends the tab is closed, and its page starts afresh.
  */
 export function relayTab(tab: Tab, target: LeaseTarget, isReadOnly: boolean): void {
-  const watchedById = new Map<RequestId, ParsedRequest>();
-  const sampled = new Set<unknown>();
+  const initializing = new Set<RequestId>();
   let lease: RobotLease | undefined;
 
-  const relayReply = (line: Buffer, id: RequestId): void => {
-    const request = watchedById.get(id);
-    watchedById.delete(id);
-    const result = request && at(parseOutputJson(line.toString()), 'result');
-    if (request?.method === 'initialize' && isRecord(result)) {
-      tab.reply(resultLine(id, { ...result, readOnly: true }));
-      return;
-    }
-    if (isRecord(result)) sampled.add(result.subscription);
-    tab.reply(`${line.toString()}\n`);
-  };
-
-  const relayLine = (line: Buffer, id?: RequestId): void => {
-    if (id !== undefined) relayReply(line, id);
-    else if (line.toString('latin1', 0, MESSAGE_START.length) !== MESSAGE_START) tab.reply(`${line.toString()}\n`);
-    else {
-      const subscription = parseInt(line.toString('latin1', SUBSCRIPTION_AT, SUBSCRIPTION_AT + 16));
-      const { series } = marksOf(line.subarray(MESSAGE_START.length, -1));
-      tab.notify(String(subscription), Buffer.concat([line, NEWLINE]), {
-        series,
-        isSampled: sampled.has(subscription),
-      });
-    }
+  const relayLine: RobotLease['onLine'] = (line, id, message): void => {
+    const result = id !== undefined && initializing.delete(id) && at(parseOutputJson(line.toString()), 'result');
+    if (message) tab.notify(String(message.subscription), Buffer.concat([line, NEWLINE]), message);
+    else if (isRecord(result)) tab.reply(resultLine(id ?? null, { ...result, readOnly: true }));
+    else tab.reply(`${line.toString()}\n`);
   };
 
   const open = (): RobotLease => {
@@ -71,13 +51,10 @@ export function relayTab(tab: Tab, target: LeaseTarget, isReadOnly: boolean): vo
     if (refusal) throw refusal;
     const current = (lease ??= open());
     await current.opened;
-    const isWatched =
-      method === 'initialize' ? isReadOnly : method === 'subscribe' && isSampled(String(at(params, 'uri')));
-    if (isWatched && id !== undefined) watchedById.set(id, request);
-    if (method === 'unsubscribe') {
-      sampled.delete(at(params, 'subscription'));
-      tab.forget(String(at(params, 'subscription')));
-    }
+    if (method === 'initialize' && isReadOnly && id !== undefined) initializing.add(id);
+    if (method === 'unsubscribe') tab.forget(String(at(params, 'subscription')));
+    // The robot may be back before its state says so.
+    if (target.presence()?.isConnected === false && mayBeStop(method, params)) current.sendIfStop(method, params);
     current.send(method, params, id, { token: terms.token, expires: terms.expires, maxAge: terms.maxAge });
   };
 

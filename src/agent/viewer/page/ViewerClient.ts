@@ -37,6 +37,8 @@ export class ViewerClient {
   /** The robot ages it on its own clock, and so refuses a command that was held up on the way. */
   #token = '';
   #isAskingForToken = false;
+  /** Of the first request since the last token came. */
+  #tokenAskedAt: number | undefined;
   #tokenMs = TOKEN_MS;
 
   constructor() {
@@ -53,6 +55,11 @@ export class ViewerClient {
 
   get isOpen(): boolean {
     return this.#socket?.readyState === WebSocket.OPEN;
+  }
+
+  /** How long the robot has owed an answer. Tokens are asked for several times a second, so they show it first. */
+  get silentMs(): number {
+    return performance.now() - (this.#tokenAskedAt ?? Infinity);
   }
 
   /** None from when the socket starts to close, which can take long on a dead link. */
@@ -96,9 +103,11 @@ export class ViewerClient {
   async #renewToken(): Promise<void> {
     if (document.hidden || this.#isAskingForToken || !this.#connection) return;
     this.#isAskingForToken = true;
+    this.#tokenAskedAt ??= performance.now();
     const result = await this.#connection.request('token/get', {}).catch((): void => undefined);
     this.#isAskingForToken = false;
     if (!isRecord(result)) return;
+    this.#tokenAskedAt = undefined;
     this.#token = String(result.token);
     this.#tokenMs = Math.min(TOKEN_MS, Number(result.maxCommandAge) / 4);
   }

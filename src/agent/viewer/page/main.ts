@@ -1,12 +1,15 @@
 import { ROBOT_ID } from './address.js';
 import { Catalog } from './Catalog.js';
-import { h, quiet, setText } from './dom.js';
+import { h, quiet, repeat, setText } from './dom.js';
 import { framesScreen } from './framesScreen.js';
 import { itemScreen } from './itemScreen.js';
 import { mapScreen } from './mapScreen.js';
 import { hashOf, Picker } from './Picker.js';
 import { Screen } from './Screen.js';
 import { ViewerClient } from './ViewerClient.js';
+
+const STATUS_MS = 500;
+const SILENCE_MS = 2000;
 
 const client = new ViewerClient();
 const catalog = new Catalog(client);
@@ -41,6 +44,17 @@ function content(screen: Screen): Node[] | undefined {
   return item && itemScreen(screen, item);
 }
 
+/** A frozen picture must not look live. */
+function showStatus(): void {
+  const isSilent = catalog.isLive && client.silentMs > SILENCE_MS;
+  setText(
+    status,
+    isSilent ? `The robot has not answered for ${Math.round(client.silentMs / 1000)} s.` : catalog.status,
+  );
+  status.classList.toggle('live', catalog.isLive && !isSilent);
+  main.classList.toggle('stale', isSilent);
+}
+
 function show(): void {
   const previous = showing;
   showing = new AbortController();
@@ -58,9 +72,9 @@ function show(): void {
 }
 
 addEventListener('hashchange', show);
+repeat(STATUS_MS, undefined, showStatus);
 catalog.addEventListener('change', (): void => {
-  setText(status, catalog.status);
-  status.classList.toggle('live', catalog.isLive);
+  showStatus();
   if (isWaiting) show();
 });
 show();

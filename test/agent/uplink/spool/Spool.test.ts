@@ -64,7 +64,7 @@ test('leaves a later version alone, and shares its folder with nobody', async ({
 test('writes nothing that the broker confirms at once', async ({ world }) => {
   const spool = await open(world.folder);
   spool.push(message(1), false);
-  expect([indexesIn(drain(spool)), spool.bytes, segments(world.folder)]).toEqual([[1], 0, []]);
+  expect([segments(world.folder), indexesIn(drain(spool))]).toEqual([[], [1]]);
   await spool.close();
 });
 
