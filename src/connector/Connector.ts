@@ -5,6 +5,7 @@ import { quote } from '../base/values.js';
 import { packageVersion } from '../host/environment/locations.js';
 import { createLogger, type Logger } from '../host/logging/logger.js';
 import { RareWarning } from '../host/logging/RareWarning.js';
+import type { BrokerSettings } from '../mqtt/brokerSettings.js';
 import { messageOf } from '../protocol/errors.js';
 import { readCameras } from './cameras/cameraSettings.js';
 import { serveCameras } from './cameras/serveCameras.js';
@@ -12,7 +13,7 @@ import type { Command } from './commands.js';
 import { checkFleet, type ConnectorConfig } from './config.js';
 import { type ConnectorMeter, ConnectorMetrics } from './ConnectorMetrics.js';
 import { Robot, type RobotMap } from './Robot.js';
-import { brokerSettingsOf, checkLogins, loginOf, type RobotConfig } from './robotSettings.js';
+import { brokerSettingsById, loginOf, type RobotConfig } from './robotSettings.js';
 import { serveCommands } from './serveCommands.js';
 
 type Hook<Args extends unknown[], Result = unknown> = (...args: Args) => Result | Promise<Result>;
@@ -61,7 +62,9 @@ export class Connector {
   readonly #sessionsById = new Map<string, Session>();
   readonly #stopping = new AbortController();
   readonly #hookWarning: RareWarning;
+  readonly #fleetWarning: RareWarning;
   #fleet: RobotConfig[];
+  #brokersById: Map<string, BrokerSettings>;
   #hasSessions = false;
   #life: Promise<void> | undefined;
 
@@ -71,9 +74,11 @@ export class Connector {
   ) {
     this.#hooks = hooks;
     this.#fleet = config.fleet;
+    this.#brokersById = this.#brokersOf(config.fleet, []);
     this.log = hooks.log ?? createLogger();
     if (config.logging.log_level) this.log.level = LEVELS_BY_NAME[config.logging.log_level];
     this.#hookWarning = new RareWarning(this.log);
+    this.#fleetWarning = new RareWarning(this.log);
     this.#metrics = new ConnectorMetrics(config, hooks.version ?? packageVersion(), this, this.log);
   }
 
@@ -143,9 +148,10 @@ export class Connector {
 
   /** Opens sessions for new robots and closes those of missing ones. Another is reopened only if its login or cameras have changed. */
   async updateFleet(fleet: RobotConfig[]): Promise<void> {
-    const checked = checkFleet(fleet);
-    checkLogins(checked, this.config.mqtt, this.config.folder ?? '.');
-    this.#fleet = checked;
+    const warnings: string[] = [];
+    this.#fleet = checkFleet(fleet);
+    this.#brokersById = this.#brokersOf(this.#fleet, warnings);
+    if (warnings.length > 0) this.#fleetWarning.warn(warnings.join(' '));
     if (this.#hasSessions) await this.#matchSessions(this.#fleet);
   }
 
@@ -172,9 +178,13 @@ export class Connector {
     await closed;
   }
 
+  #brokersOf(fleet: RobotConfig[], warnings: string[]): Map<string, BrokerSettings> {
+    return brokerSettingsById(fleet, this.config.mqtt, this.config.folder ?? '.', warnings);
+  }
+
   #openSession(config: RobotConfig): Session {
     const { folder = '.', command_timeout: timeoutSeconds = COMMAND_TIMEOUT_SECONDS } = this.config;
-    const broker = brokerSettingsOf(config, this.config.mqtt, folder);
+    const broker = this.#brokersById.get(config.robot_id) ?? this.config.mqtt;
     const robot = new Robot(config, { broker, log: this.log, findMap: this.#findMap });
     const [{ commands }, log] = [this.#hooks, this.log.child({ robotId: robot.id })];
     const endCommands = commands && serveCommands(robot, commands, timeoutSeconds, log);

@@ -36,7 +36,7 @@ export function failureOf(error: unknown): CommandResult {
 }
 
 function textOf(value: unknown): string {
-  return typeof value === 'string' ? value : inspect(value);
+  return typeof value === 'string' || typeof value === 'bigint' ? String(value) : inspect(value);
 }
 
 /** A handler in JavaScript can return anything. What JSON cannot hold, such as a circular object, is described instead. */
@@ -49,9 +49,10 @@ function printable(value: unknown): unknown {
 }
 
 export function toPublished(id: PublishedResult['id'], result: CommandResult): PublishedResult {
-  const { details, stdout, stderr } = result;
-  const given: unknown = result.code ?? '0';
-  const code = typeof given === 'bigint' ? String(given) : textOf(given);
+  if (result instanceof Error) return toPublished(id, failureOf(result));
+  // A child process that a signal has ended has the code null, which is no success.
+  const { details, stdout, stderr, code: given = '0' } = result;
+  const code = textOf(given);
   return {
     id,
     code,

@@ -11,7 +11,7 @@ import { BROKER_PROPERTIES, type BrokerSettings, readBrokerSettings, TOPIC_LEVEL
 import { invalidParams } from '../protocol/errors.js';
 import { only } from '../protocol/params.js';
 import { readCameras } from './cameras/cameraSettings.js';
-import { checkLogins, type RobotConfig } from './robotSettings.js';
+import { brokerSettingsById, type RobotConfig } from './robotSettings.js';
 
 const text = { type: 'string' } as const;
 const number = { type: 'number' } as const;
@@ -118,7 +118,7 @@ export function readConnectorConfig(written: Record<string, unknown>, folder = '
   const own = plainNumbers(checked.connector_config);
   const fleet = checkFleet(plainNumbers(checked.fleet));
   const mqtt = readBrokerSettings({ url: 'mqtt://localhost:1883', ...checked.mqtt }, folder, 'mqtt.');
-  checkLogins(fleet, mqtt, folder);
+  brokerSettingsById(fleet, mqtt, folder, warnings);
   for (const robot of fleet) readCameras(robot, warnings);
   return {
     update_freq: 1,

@@ -32,7 +32,9 @@ export interface ConnectionEvents {
   end: [Ending];
 }
 
-const KEEPALIVE_SECONDS = 30;
+export const KEEPALIVE_SECONDS = 30;
+/** A broker waits one and a half keepalives. On a sound link, it answers something within one and a round trip. */
+const OVERDUE_KEEPALIVES = 1.25;
 const CONNECT_MS = { least: 10_000, most: 30_000 };
 const MAX_UNCONFIRMED = 100;
 /** The most that MQTT can express. */
@@ -55,12 +57,14 @@ export class BrokerConnection extends EventEmitter<ConnectionEvents> {
   readonly #openPings = new Queue<(() => void)[]>();
   #afterNextPing: (() => void)[] = [];
   readonly #showsRetainFlag: boolean;
+  readonly #keepalive: number;
   #unconfirmed = 0;
+  #answeredAt = Infinity;
   #socket: Socket | undefined;
   #watch: LinkWatch | undefined;
 
-  /** Throws if the credentials cannot be used. */
-  constructor(settings: BrokerSettings, clientId: string, will: Will | undefined) {
+  /** Throws if the credentials cannot be used. `brokerKeepalive` is what the broker is asked to bear, in seconds. */
+  constructor(settings: BrokerSettings, clientId: string, will: Will | undefined, brokerKeepalive: number) {
     super();
     const { url, protocolVersion, keepalive = KEEPALIVE_SECONDS, alpn, retain = true, qos = 1 } = settings;
     const credentials = settings.credentials();
@@ -72,14 +76,24 @@ export class BrokerConnection extends EventEmitter<ConnectionEvents> {
     this.#showsRetainFlag = will !== undefined && protocolVersion === 5;
     const packetBytes = settings.maxPacketBytes ?? MAX_PACKET_BYTES;
     this.limits = { packetBytes, unconfirmedMessages: MAX_UNCONFIRMED, retain, qos };
-    this.#circumstances = { settings, clientId, credentials, wasOpen: false, error: undefined, disconnect: undefined };
+    this.#keepalive = keepalive;
+    this.#circumstances = {
+      settings,
+      clientId,
+      credentials,
+      wasOpen: false,
+      wasStalled: false,
+      wasOverdue: false,
+      error: undefined,
+      disconnect: undefined,
+    };
     const options: IClientOptions = {
       ...tls,
       username,
       password,
       clientId,
       clean: true,
-      keepalive,
+      keepalive: brokerKeepalive,
       will,
       protocolVersion,
       reconnectPeriod: 0,
@@ -100,6 +114,7 @@ export class BrokerConnection extends EventEmitter<ConnectionEvents> {
       })
       .on('packetreceive', ({ cmd }): void => {
         this.#watch?.heard();
+        if (cmd !== 'publish' && cmd !== 'disconnect') this.#answeredAt = performance.now();
         if (cmd === 'pingresp') for (const onAnswer of this.#openPings.shift() ?? []) onAnswer();
       })
       .once('disconnect', ({ reasonCode, properties }): void => {
@@ -110,7 +125,10 @@ export class BrokerConnection extends EventEmitter<ConnectionEvents> {
       .once('close', (): void => {
         this.#watch?.close();
         client.end(true);
-        this.emit('end', describeEnding(this.#circumstances));
+        const wasOverdue =
+          this.#circumstances.wasOpen &&
+          performance.now() - this.#answeredAt > 1000 * OVERDUE_KEEPALIVES * client.keepalive;
+        this.emit('end', describeEnding({ ...this.#circumstances, wasStalled: this.isStalled, wasOverdue }));
       });
   }
 
@@ -186,7 +204,7 @@ export class BrokerConnection extends EventEmitter<ConnectionEvents> {
       this.#socket &&
       new LinkWatch(this.#socket, {
         isWaiting: (): boolean => this.#unconfirmed + this.#openPings.length > 0,
-        patienceMs: (): number => 1500 * this.#client.keepalive * this.patience,
+        patienceMs: (): number => 1500 * Math.min(this.#keepalive, this.#client.keepalive) * this.patience,
         onStall: (isStalled): boolean => this.emit('stall', isStalled),
         onDead: (ms): void => this.#fail(new Silence(`the link has been silent for ${ms / 1000} s`)),
       });

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { Backoff } from '../base/Backoff.js';
 import { messageOf } from '../protocol/errors.js';
-import { BrokerConnection, type ConnectionEvents, type Will } from './BrokerConnection.js';
+import { BrokerConnection, type ConnectionEvents, KEEPALIVE_SECONDS, type Will } from './BrokerConnection.js';
 import type { BrokerSettings } from './brokerSettings.js';
 import { type Ending, Reason } from './endings.js';
 
@@ -14,6 +14,8 @@ interface SessionEvents extends Omit<ConnectionEvents, 'open'> {
 }
 
 const STABLE_MS = 10_000;
+/** Hosted brokers refuse much more. */
+const LONGEST_OWN_KEEPALIVE_SECONDS = 960;
 
 /** A connection to the broker that is made again whenever it ends, with its subscriptions. */
 export class BrokerSession extends EventEmitter<SessionEvents> {
@@ -25,8 +27,10 @@ export class BrokerSession extends EventEmitter<SessionEvents> {
   readonly #will: Will | undefined;
   readonly #refusalHandlersByFilter = new Map<string, (problem: string) => void>();
   readonly #backoff = new Backoff();
+  #keepalive: number;
   #attempt: BrokerConnection | undefined;
   #retry: NodeJS.Timeout | undefined;
+  #isClosed = false;
 
   constructor(settings: BrokerSettings, clientId: string, log: LinkLog, will?: Pick<Will, 'topic' | 'payload'>) {
     super();
@@ -34,6 +38,7 @@ export class BrokerSession extends EventEmitter<SessionEvents> {
     this.#settings = settings;
     this.#clientId = clientId;
     this.#log = log;
+    this.#keepalive = settings.keepalive ?? KEEPALIVE_SECONDS;
     this.#will = will && { ...will, retain: settings.retain ?? true, qos: settings.qos ?? 1 };
     // Not at once, so that a failure comes after the caller has added its listeners.
     this.#retry = setTimeout((): void => this.#connect());
@@ -48,10 +53,16 @@ export class BrokerSession extends EventEmitter<SessionEvents> {
     if (this.#refusalHandlersByFilter.delete(filter)) this.connection?.unsubscribe(filter);
   }
 
+  /** For a listener of `end`: the next attempt comes after the shortest wait. */
+  hurry(): void {
+    this.#backoff.reset();
+  }
+
   close(): void {
+    this.#isClosed = true;
     clearTimeout(this.#retry);
     this.#attempt?.close();
-    this.#attempt = this.connection = this.#retry = undefined;
+    this.#attempt = this.connection = undefined;
   }
 
   #subscribe(filter: string): void {
@@ -66,7 +77,7 @@ export class BrokerSession extends EventEmitter<SessionEvents> {
     let attempt: BrokerConnection;
     let openedAt = Infinity;
     try {
-      attempt = this.#attempt = new BrokerConnection(this.#settings, this.#clientId, this.#will);
+      attempt = this.#attempt = new BrokerConnection(this.#settings, this.#clientId, this.#will, this.#keepalive);
     } catch (error) {
       this.#reconnectLater({ by: 'no connection', reason: undefined, text: messageOf(error).replace(/\.?$/, '.') });
       return;
@@ -101,9 +112,6 @@ export class BrokerSession extends EventEmitter<SessionEvents> {
   }
 
   #reconnectLater(ending: Ending): void {
-    // Spread out, so that a fleet does not come back all at once.
-    const waitMs = Math.round(this.#backoff.nextMs() * (0.75 + Math.random() / 2));
-    const retry = (this.#retry = setTimeout((): void => this.#connect(), waitMs));
     if (ending.by === 'no connection' && this.#will) {
       // Another broker may be there next time.
       this.#will.retain = this.#settings.retain ?? true;
@@ -111,9 +119,20 @@ export class BrokerSession extends EventEmitter<SessionEvents> {
     }
     this.emit('end', ending);
     // A listener may have closed the session.
-    if (this.#retry === retry)
-      this.#log.warn(
-        `There is no connection to ${this.#settings.url}: ${ending.text} Trying again in ${(waitMs / 1000).toFixed(1)} s.`,
-      );
+    if (this.#isClosed) return;
+    // Spread out, so that a fleet does not come back all at once.
+    const waitMs = Math.round(this.#backoff.nextMs() * (0.75 + Math.random() / 2));
+    this.#retry = setTimeout((): void => this.#connect(), waitMs);
+    const text = ending.text + (ending.by === 'keepalive' ? this.#stretchKeepalive() : '');
+    this.#log.warn(
+      `There is no connection to ${this.#settings.url}: ${text} Trying again in ${(waitMs / 1000).toFixed(1)} s.`,
+    );
+  }
+
+  /** Some brokers count only whole packets as signs of life, so the upload needs longer. Returns what to tell the user. */
+  #stretchKeepalive(): string {
+    if (this.#keepalive >= LONGEST_OWN_KEEPALIVE_SECONDS) return ' Send smaller messages, or raise keepalive.';
+    this.#keepalive = Math.min(2 * this.#keepalive, LONGEST_OWN_KEEPALIVE_SECONDS);
+    return ` The broker is asked for a keepalive of ${this.#keepalive} s from now on. To spare this break, set keepalive to that.`;
   }
 }

@@ -38,6 +38,15 @@ export class Losses {
     message.options.onUndelivered?.(reason);
   }
 
+  setAside({ topic }: Outgoing, reason: string): void {
+    const kept = 'The spool keeps them, and tries them again when the agent next starts.';
+    this.report(
+      0,
+      `set aside ${topic}`,
+      `Spooled messages on ${this.#base}/${topic} are not sent, because ${reason}. ${kept}`,
+    );
+  }
+
   /** For a loss, or the threat of one, that someone must mend. */
   report(count: number, kind: string, problem: string): void {
     this.problem = problem;

@@ -34,7 +34,7 @@ export class MqttLink extends EventEmitter<{
   readonly #log: Logger;
   readonly #session: BrokerSession;
   readonly #queue: OutgoingQueue;
-  readonly #refusals = new Refusals();
+  readonly #refusals: Refusals;
   /** The newest retained message of each topic, and whether the broker has had it. */
   readonly #retainedByTopic = new Map<string, { message: Outgoing; isTaken: boolean }>();
   #sender: Sender | undefined;
@@ -48,6 +48,7 @@ export class MqttLink extends EventEmitter<{
     this.#broker = broker;
     this.#base = base;
     this.#log = log;
+    this.#refusals = new Refusals(broker.protocolVersion);
     this.losses = new Losses(base, log);
     this.#queue = new OutgoingQueue(broker.maxBacklogBytes, (message): void => this.losses.replaced(message));
     const lastWill = { topic: this.#wholeTopic(will.topic), payload: Buffer.from(will.payload) };
@@ -145,7 +146,6 @@ export class MqttLink extends EventEmitter<{
 
   #open(connection: BrokerConnection): void {
     connection.patience = this.#patience;
-    this.#refusals.connected();
     this.#interrupted = [];
     this.#queue.setOffline(false, []);
     this.#sender = new Sender(connection, {
@@ -154,8 +154,9 @@ export class MqttLink extends EventEmitter<{
       maxMessagesPerSecond: this.#broker.maxMessagesPerSecond ?? Infinity,
       wholeTopic: (topic): string => this.#wholeTopic(topic),
       onRefused: (message, reason): void => {
+        if (message.setAside?.()) this.losses.setAside(message, reason);
+        else this.losses.refused(message, reason);
         message.release?.();
-        this.losses.refused(message, reason);
       },
       onTaken: (message, hasLostRetain): void => {
         if (!message.options.isUrgent) connection.patience = this.#patience = 1;
@@ -186,6 +187,8 @@ export class MqttLink extends EventEmitter<{
       for (const message of this.#interrupted.splice(0)) this.#refusals.excuse(message);
       return;
     }
+    // Finding out what the broker refuses takes a few connections, which must not make the waits between them grow.
+    if (ending.by === 'broker' && sender.isTryingSuspect) this.#session.hurry();
     this.#interrupted = sender.end(ending);
     // Behind a proxy, the kernel cannot see a slow upload advance. So the next try gets more time.
     if (ending.by === 'link' && this.#interrupted.some(({ options }): boolean => !options.isUrgent))

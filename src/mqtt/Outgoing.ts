@@ -29,12 +29,18 @@ export interface StoredMessage {
   retain: boolean;
 }
 
+/** It stays in the store until `release` is called. */
+export interface HeldMessage extends StoredMessage {
+  release(): void;
+  /** Call it before `release` if the broker has refused the message. Returns whether it is kept for a later run. */
+  setAside(): boolean;
+}
+
 /** Keeps messages, in order, where they outlive the process. */
 export interface MessageStore {
   /** With `isOffline` it is not about to be sent. */
   push(message: StoredMessage, isOffline: boolean): void;
-  /** The message stays in the store until `release` is called. */
-  next(): (StoredMessage & { release(): void }) | undefined;
+  next(): HeldMessage | undefined;
 }
 
 /** A message on its way to the broker. */
@@ -42,6 +48,7 @@ export interface Outgoing extends Waiting, StoredMessage {
   options: SendOptions;
   /** Present if the store has it. For a copy that was only added there, it does nothing. */
   release?: (() => void) | undefined;
+  setAside?: () => boolean;
 }
 
 /** The packet's header, and the objects that hold a waiting message. */

@@ -10,6 +10,13 @@ const MAX_STORE_CREDIT = 64 * 1024;
 
 const nothing = (): void => undefined;
 
+/** After an outage, the live samples of a forwarded topic must not wait behind these, just as with a store. */
+function inLaneOfKept(message: Outgoing): Outgoing {
+  const { options, retain, topic } = message;
+  if (options.keepIn !== 'store' || retain) return message;
+  return { ...message, options: { ...options, lane: `#kept ${options.lane ?? topic}` } };
+}
+
 /** What waits for the broker, by priority: replies, then live data, then what the store has. */
 export class OutgoingQueue {
   store: MessageStore | undefined;
@@ -96,7 +103,7 @@ export class OutgoingQueue {
     const isStored = this.#storeFor(message) !== undefined;
     const isKept = isStored || (message.options.keepIn !== undefined && message.size <= MAX_KEPT_SAMPLE_BYTES);
     if (!isKept || !this.#isOffline) this.#live.pushSample(message, isKept ? STALL_NOTICED_MS : 0);
-    else if (!isStored) this.#live.push(message);
+    else if (!isStored) this.#live.push(inLaneOfKept(message));
     else {
       this.#copyToStore(message);
       if (message.retain) this.#live.pushSample(message, 0);

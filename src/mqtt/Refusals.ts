@@ -20,7 +20,6 @@ interface Rule {
 const NOT_A_MESSAGE: number[] = [
   Reason.busy,
   Reason.shuttingDown,
-  Reason.keepalive,
   Reason.takenOver,
   Reason.tooManyUnconfirmed,
   Reason.rate,
@@ -30,7 +29,8 @@ const STRIKES = 2;
 /** A message like one that the broker has taken is suspected only after this many hang-ups. */
 const HANG_UPS_IF_PROVEN = 4;
 const QUOTA_RETRIES = 10;
-const FORGET_MS = 600_000;
+/** A guess may be wrong, and a broker's limits can change. Each new test costs hang-ups, so this doubles every time. */
+const FIRST_FORGET_MS = 600_000;
 const MAX_TOPICS = 1000;
 const ANY_TOPIC = '#';
 
@@ -50,7 +50,13 @@ export class Refusals {
   readonly #rulesByTopic = new Map<string, Rule>();
   readonly #unretainedFromByTopic = new Map<string, number>();
   #largestTaken = 0;
+  readonly #announcesSizeLimit: boolean;
   #learntAt = Infinity;
+  #forgetMs = FIRST_FORGET_MS;
+
+  constructor(protocolVersion: 4 | 5) {
+    this.#announcesSizeLimit = protocolVersion === 5;
+  }
 
   /** The largest payload that is known not to be refused for its size. */
   get maxBytes(): number {
@@ -58,7 +64,8 @@ export class Refusals {
   }
 
   whyRefused({ topic, payload }: Outgoing): string | undefined {
-    if (this.#rulesByTopic.size === 0) return undefined;
+    if (this.#learntAt === Infinity) return undefined;
+    this.#forgetIfDue();
     return [this.#rulesByTopic.get(topic), this.#rulesByTopic.get(ANY_TOPIC)].find(
       (rule): boolean => payload.length >= (rule?.fromBytes ?? Infinity),
     )?.reason;
@@ -114,9 +121,9 @@ export class Refusals {
     this.#trialsByMessage.delete(message);
   }
 
-  /** A broker that has been away may have other limits now. */
-  connected(): void {
-    if (performance.now() - this.#learntAt < FORGET_MS) return;
+  #forgetIfDue(): void {
+    if (performance.now() - this.#learntAt < this.#forgetMs) return;
+    this.#forgetMs *= 2;
     this.#rulesByTopic.clear();
     this.#unretainedFromByTopic.clear();
     this.#learntAt = Infinity;
@@ -125,7 +132,8 @@ export class Refusals {
   #learn({ topic, payload: { length } }: Outgoing, given: number | undefined): string {
     const said = given === undefined ? '' : ` (${nameOfReason(given)})`;
     const maySizeMatter = length > this.#largestTaken;
-    const isSize = maySizeMatter && (given === Reason.tooLarge || this.#largestTakenByTopic.has(topic));
+    const looksLikeSize = !this.#announcesSizeLimit && this.#largestTakenByTopic.has(topic);
+    const isSize = maySizeMatter && (given === Reason.tooLarge || looksLikeSize);
     const size = "Set maxPacketBytes to the broker's limit, and send less";
     const access = "Check the broker's access rules, and set maxTopicLevels to its limit";
     const reason = maySizeMatter

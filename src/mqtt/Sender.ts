@@ -34,11 +34,16 @@ export class Sender {
   #nextAt = 0;
   #timer: NodeJS.Timeout | undefined;
   #isPumping = false;
+  #isMeasuring = false;
   #isEnded = false;
 
   constructor(connection: BrokerConnection, context: SenderContext) {
     this.#connection = connection;
     this.#context = context;
+  }
+
+  get isTryingSuspect(): boolean {
+    return this.#suspect?.step === 'sent';
   }
 
   pump(): void {
@@ -52,6 +57,7 @@ export class Sender {
     }
     this.#isPumping = false;
     this.#trySuspect();
+    this.#measureIfDue();
   }
 
   /** Returns the messages that it still holds, in order. With an `ending`, those that caused it are refused instead. */
@@ -60,7 +66,7 @@ export class Sender {
     this.#isEnded = true;
     clearTimeout(this.#timer);
     const left = [...this.unconfirmed].flatMap(([message, wasRetained]): Outgoing[] => {
-      const reason = ending && refusals.interrupted(message, wasRetained, suspect?.step === 'sent', ending);
+      const reason = ending && refusals.interrupted(message, wasRetained, this.isTryingSuspect, ending);
       if (reason === undefined) return [message];
       this.#context.onRefused(message, reason);
       return [];
@@ -84,7 +90,7 @@ export class Sender {
   #next(): Outgoing | undefined {
     const [{ queue }, { urgent, all }, { bytes }] = [this.#context, this.#bytesInFlight, this.#window];
     const reply = urgent < bytes ? queue.shiftUrgent(this.#partBytes) : undefined;
-    return reply ?? (all < bytes ? queue.shiftOther(this.#partBytes) : undefined);
+    return reply ?? (all < bytes && !this.#window.needsMeasuring ? queue.shiftOther(this.#partBytes) : undefined);
   }
 
   readonly #partBytes = (topic: string): number =>
@@ -94,6 +100,18 @@ export class Sender {
       this.#context.refusals.maxBytes,
       this.#connection.limits.packetBytes - packetBytesOf(this.#context.wholeTopic(topic), 0),
     );
+
+  #measureIfDue(): void {
+    const { all, urgent } = this.#bytesInFlight;
+    if (!this.#window.needsMeasuring || this.#isMeasuring || all > urgent) return;
+    this.#isMeasuring = true;
+    const sentAt = performance.now();
+    this.#connection.ping((): void => {
+      this.#isMeasuring = false;
+      this.#window.measured(performance.now() - sentAt);
+      this.pump();
+    });
+  }
 
   /** It goes alone, after an answered ping has shown that the broker has nothing else against this connection. */
   #trySuspect(): void {
@@ -141,7 +159,12 @@ export class Sender {
   #onRefusal(message: Outgoing, wasRetained: boolean, refusal: number): void {
     const reason = this.#context.refusals.refused(message, wasRetained, refusal);
     if (refusal === Reason.quota) this.#nextAt = performance.now() + QUOTA_PAUSE_MS;
-    if (reason === undefined) this.#context.queue.putBack([message], 'last');
+    // It will arrive after those that are on their way, and must not take the place of a newer retained value.
+    const isOutdated =
+      message.retain &&
+      [...this.unconfirmed.keys()].some(({ topic, retain }): boolean => retain && topic === message.topic);
+    if (reason === undefined)
+      this.#context.queue.putBack([isOutdated ? { ...message, retain: false } : message], 'last');
     else this.#context.onRefused(message, reason);
   }
 

@@ -30,8 +30,8 @@ export const Reason = {
 
 /** How a connection, or the attempt at one, ended. */
 export interface Ending {
-  /** `link` means that the broker could not be heard any more. */
-  by: 'no connection' | 'link' | 'broker';
+  /** `link` means that the broker could not be heard any more, and `keepalive` that it gave up during a slow upload. */
+  by: 'no connection' | 'link' | 'keepalive' | 'broker';
   /** The broker's own, if it gave one. */
   reason: number | undefined;
   /** The cause and its remedy, as sentences. The first has no capital, since it follows a colon. */
@@ -44,6 +44,9 @@ export interface Circumstances {
   credentials: Credentials;
   wasOpen: boolean;
   error: unknown;
+  wasStalled: boolean;
+  /** The broker had confirmed nothing for so long that its own keepalive may have run out. */
+  wasOverdue: boolean;
   /** From the broker's DISCONNECT. */
   disconnect: { reason: number | undefined; text: string | undefined } | undefined;
 }
@@ -78,7 +81,7 @@ function remedyForReason(reason: number, { clientId, wasOpen }: Circumstances): 
         ? "Check the broker's access rules."
         : `Check username and password, and that the broker's access rules allow the clientId ${quote(clientId)}.`;
     case Reason.keepalive:
-      return 'If the link is slow and messages are large, raise keepalive.';
+      return 'The link is too slow or was down.';
     case Reason.takenOver:
       return `Most likely ${sameIdRemedy(clientId)}.`;
     case Reason.tooLarge:
@@ -110,7 +113,8 @@ function remedyForTls(code: string, { credentials, settings }: Circumstances): s
 }
 
 /** MQTT 3.1.1 has no way to give a reason, and some brokers give none on MQTT 5 either. */
-function remedyForHangUp({ settings, clientId, credentials, wasOpen }: Circumstances): string {
+function remedyForHangUp({ settings, clientId, credentials, wasOpen, wasOverdue }: Circumstances): string {
+  if (wasOverdue) return 'Most likely its keepalive ran out, because the link is too slow or was down.';
   if (wasOpen) return `If the broker did not restart, then it refused a message, or ${sameIdRemedy(clientId)}.`;
   const tls = credentials.cert ? nameOfFile(credentials, 'certFile') : 'whether it wants certFile and keyFile';
   const access = isEncrypted(settings.url) ? `the port and alpn, and ${tls}` : 'whether that port wants mqtts or ws';
@@ -119,12 +123,14 @@ function remedyForHangUp({ settings, clientId, credentials, wasOpen }: Circumsta
 }
 
 export function describeEnding(circumstances: Circumstances): Ending {
-  const { error, disconnect, wasOpen } = circumstances;
+  const { error, disconnect, wasOpen, wasStalled, wasOverdue } = circumstances;
   const code = codeOf(error);
   const isLink = error instanceof Silence || LINK_ERRORS.includes(String(code));
   const reason = disconnect?.reason ?? (typeof code === 'number' && !wasOpen ? code : undefined);
+  const isKeepalive = reason === undefined ? wasOverdue : reason === Reason.keepalive;
+  const by = isLink || (isKeepalive && wasStalled) ? 'link' : isKeepalive ? 'keepalive' : 'broker';
   const ending = (cause: string, remedy = ''): Ending => ({
-    by: wasOpen ? (isLink ? 'link' : 'broker') : 'no connection',
+    by: wasOpen ? by : 'no connection',
     reason,
     text: `${cause}. ${remedy}`.trimEnd(),
   });

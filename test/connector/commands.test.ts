@@ -24,7 +24,8 @@ test('whatever a handler returns or throws, its result is true', async ({ world 
   const cases = [
     [() => ({ code: 0 }), { code: '0', status: 'finished' }],
     [() => ({ code: 2, details: 'Jammed' }), { code: '2', status: 'aborted', execution_status_details: 'Jammed' }],
-    [() => ({ code: null, stdout: { count: 1 } }), { status: 'finished', stdout: { count: 1 } }],
+    [() => ({ code: null, stdout: { count: 1 } }), { status: 'aborted', stdout: { count: 1 } }],
+    [() => new Error('Jammed'), { status: 'aborted', stderr: 'Jammed' }],
     [() => ({ stdout: circular }), { status: 'finished', stdout: expect.stringContaining('Circular') }],
     [() => ({ code: circular }), { status: 'aborted' }],
     [

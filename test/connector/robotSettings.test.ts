@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect } from 'vitest';
@@ -32,9 +32,30 @@ test('a robot logs in as its own user, and again when that changes', async ({ wo
   await connector.updateFleet([own, { robot_id: 'b', username: 'robot', password: 'secret' }]);
   await until(() => connector.robot('b').link.isConnected);
   expect(connector.robot('a')).toBe(before);
-  expect(() => connect(world, broker, {}, { mqtt: { clientId: 'one' }, fleet: fleetOf('a', 'b') })).toThrow(
-    '{robotId}',
-  );
+});
+
+test.for([
+  [{ clientId: 'one' }, '{robotId}'],
+  [{ certFile: 'api.pem' }, 'mqtts'],
+  [{ username: 'admin', password: 1234 }, 'quotes'],
+  [{ username: '' }, 'username'],
+])('%j on each robot is a warning, since it may be meant for something else', async ([own, said], { world }) => {
+  const fleet = fleetOf('a', 'b').map((robot) => ({ ...robot, ...own }));
+  const broker = await Broker.start(world);
+  const connector = connect(world, broker, {}, { fleet });
+  expect(connector.config.warnings[0]).toContain(said);
+  await connector.start();
+  await until(() => ['a', 'b'].every((id) => broker.child.stderr.includes(`as robots/${id}`)));
+});
+
+test('a camera whose file cannot be looked at says so', async ({ world }) => {
+  const broker = await Broker.start(world);
+  symlinkSync('loop', join(world.folder, 'loop'));
+  const app = await broker.client();
+  await connect(world, broker, {}, { fleet: [{ robot_id: 'a', cameras: [{ video_url: 'loop' }] }] }).start();
+  await app.first('robots/a/state');
+  await app.send('robots/a/camera_requests', {});
+  expect((await app.first('robots/a/camera_problems')).problem).toContain('symbolic links');
 });
 
 test("a robot's cameras are read and published only on demand, and one that fails says so", async ({ world }) => {

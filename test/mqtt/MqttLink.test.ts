@@ -116,3 +116,52 @@ test('sends again what the broker has put off for its quota', async ({ world }) 
   await app.first('robots/r1/log');
   expect([refusals, link.dropped, connections(link)]).toEqual([2, 0, 1]);
 });
+
+test('a retained value that is put off does not take the place of a newer one', async ({ world }) => {
+  const broker = await Broker.start(world);
+  let isRefused = false;
+  const wrap = (chunk, socket) => {
+    const [idAt, end] = [chunk.indexOf('/mode') + 5, chunk.indexOf('}') + 1];
+    if (!chunk.includes('"index":1') || isRefused) return chunk;
+    isRefused = true;
+    socket.write(Buffer.of(0x40, 0x03, chunk[idAt], chunk[idAt + 1], 0x97));
+    return chunk.subarray(end);
+  };
+  const way = await relay(world, broker.port, { wrap });
+  const [app, link] = [await broker.client(), robotLink(world, { url: way.url })];
+  for (const index of range(2)) link.publish('mode', padded(index, 0), { retain: true });
+  await until(() => indexes(app, 'mode').length === 2);
+  expect(await (await broker.client()).first('robots/r1/mode')).toMatchObject({ index: 2 });
+});
+
+test('several messages that a 3.1.1 broker hangs up on do not make the waits grow', async ({ world }) => {
+  const broker = await Broker.start(world, { more: 'max_packet_size 131072' });
+  const link = robotLink(world, { url: broker.url, protocolVersion: 4 });
+  for (const topic of ['map', 'global', 'local']) link.publish(topic, padded(1, 300_000), { retain: true });
+  const waits = () => [...link.logged().matchAll(/again in (\S+) s/g)].map(([, seconds]) => Number(seconds));
+  await until(() => link.dropped === 3 || Math.max(...waits()) > 3);
+  expect(Math.max(...waits())).toBeLessThan(3);
+});
+
+test('keeps up when the way to the broker becomes longer', async ({ world }) => {
+  const broker = await Broker.start(world, { more: 'set_tcp_nodelay true' });
+  const way = await relay(world, broker.port);
+  const [app, link] = [await broker.client(), robotLink(world, { url: way.url })];
+  let made = 0;
+  const timer = setInterval(() => link.publish('log', padded(++made, 700)), 25);
+  world.defer(() => clearInterval(timer));
+  await app.first('robots/r1/log');
+  way.delay(175);
+  await until(() => made > 240 && link.backlogBytes === 0, 30_000);
+  expect(link.dropped).toBe(0);
+});
+
+test('after an outage, the live samples of a forwarded topic do not wait for all that was kept', async ({ world }) => {
+  const broker = await Broker.start(world);
+  const [app, link] = [await broker.client(), robotLink(world, { url: broker.url })];
+  const publish = (index) => link.publish('scan', padded(index, 10_000), { isSampled: true, keepIn: 'store' });
+  range(100).forEach(publish);
+  link.once('connect', () => publish(101));
+  await until(() => indexes(app, 'scan').length === 101);
+  expect(indexes(app, 'scan').indexOf(101)).toBeLessThan(10);
+});

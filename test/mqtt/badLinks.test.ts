@@ -56,6 +56,19 @@ namespaceTest('an upload that takes many keepalives arrives, once, and is retain
   expect(await (await broker.client()).first(data('map'))).toMatchObject({ latched: true, seq: 1 });
 });
 
+namespaceTest('it also arrives where the broker counts only whole packets as signs of life', async ({ world }) => {
+  const { link, broker, peer, start } = await robotOnCable(world, 'listener 9001 10.77.0.2\nprotocol websockets');
+  const map = await peer.advertise('/map', STRING, { qos: LATCHED });
+  const agent = start({ url: 'ws://10.77.0.2:9001', forward: ['/map'], keepalive: 2 });
+  const app = await remote(broker);
+  await map.matched();
+  await link.slow('128kbit');
+  await map.publish({ data: 'x'.repeat(150_000) });
+  await until(() => app.on(data('map')).length > 0 || agent.stderr.includes('hangs up'), 60_000);
+  expect(agent.stderr).toContain('asked for a keepalive of 4 s');
+  expect(await (await broker.client()).first(data('map'))).toMatchObject({ latched: true, seq: 1 });
+});
+
 namespaceTest('in parts, a large message does not hold up replies', async ({ world }) => {
   const { link, broker, peer, start } = await robotOnCable(world);
   await (await peer.advertise('/map', STRING, { qos: LATCHED })).publish({ data: 'x'.repeat(150_000) });

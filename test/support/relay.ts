@@ -9,6 +9,7 @@ export async function relay(world, target, { serve = createServer, wrap = (chunk
   const sockets = new Set();
   const nears = new WeakSet();
   let isCut = false;
+  let delayMs = 0;
   const server = serve((near) => {
     const far = typeof target === 'number' ? connect(target, '127.0.0.1') : connect(target);
     nears.add(near);
@@ -17,7 +18,11 @@ export async function relay(world, target, { serve = createServer, wrap = (chunk
       [far, near],
     ]) {
       sockets.add(from.setNoDelay(true));
-      from.on('data', (chunk) => to.write(from === near ? wrap(chunk, near) : chunk));
+      from.on('data', (chunk) => {
+        const pass = () => to.write(from === near ? wrap(chunk, near) : chunk);
+        if (delayMs > 0) setTimeout(pass, delayMs);
+        else pass();
+      });
       from.on('error', () => to.destroy()).on('close', () => [sockets.delete(from), to.end()]);
     }
     if (isCut) near.resetAndDestroy();
@@ -32,6 +37,8 @@ export async function relay(world, target, { serve = createServer, wrap = (chunk
     stall: () => each((socket) => socket.pause()),
     /** Stalls only what goes to the target. */
     stallUp: () => each((socket) => nears.has(socket) && socket.pause()),
+    /** In each direction. It may only be raised. */
+    delay: (ms) => (delayMs = ms),
     resume: () => each((socket) => socket.resume()),
     cut: () => [(isCut = true), each((socket) => socket.destroy())],
     mend: () => (isCut = false),

@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Backoff } from '../../base/Backoff.js';
 import { codeOf } from '../../base/values.js';
@@ -12,7 +12,7 @@ const HAS_SCHEME = /^[a-z][a-z\d+.-]*:/i;
 function argumentsFor({ source, rate, scaling, quality }: CameraSettings, folder: string): string[] {
   const input = HAS_SCHEME.test(source) ? source : resolve(folder, source);
   // A file would otherwise be read as fast as the computer can.
-  const isFile = input.startsWith('/') && statSync(input, { throwIfNoEntry: false })?.isFile();
+  const isFile = input.startsWith('/') && existsSync(input) && statSync(input, { throwIfNoEntry: false })?.isFile();
   const scaled = (side: string): string => `'max(2,trunc(${side}*${scaling}))'`;
   return [
     ...['-nostdin', '-loglevel', 'error', '-threads', '1'],

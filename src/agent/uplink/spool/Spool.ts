@@ -1,9 +1,11 @@
 import { once } from 'node:events';
 import { mkdirSync, statSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
+import { join } from 'node:path';
 import { Queue } from '../../../base/Queue.js';
-import type { MessageStore, StoredMessage } from '../../../mqtt/Outgoing.js';
+import type { HeldMessage, MessageStore, StoredMessage } from '../../../mqtt/Outgoing.js';
 import { messageOf } from '../../../protocol/errors.js';
+import { RefusedRecords } from './RefusedRecords.js';
 import { type ReportLoss, SpoolFiles } from './SpoolFiles.js';
 
 export interface SpoolSettings {
@@ -16,6 +18,8 @@ interface Entry extends StoredMessage {
   /** Present once it is on the disk. */
   number?: number | undefined;
   isReleased?: boolean;
+  /** A latched value that has no room on the disk is lost only if a newer one comes first. */
+  isLossUncounted?: boolean;
 }
 
 /** What the broker confirms within this time is never written, so a good link does not wear the disk. */
@@ -36,6 +40,8 @@ async function lock(directory: string): Promise<Server> {
 /** Forwarded messages, in order, from when they come until the broker has them. The oldest are on the disk. */
 export class Spool implements MessageStore {
   readonly #files: SpoolFiles;
+  readonly #refused: RefusedRecords;
+  readonly #maxBytes: number;
   readonly #lock: Server;
   readonly #maxUnwrittenBytes: number;
   readonly #report: ReportLoss;
@@ -51,8 +57,15 @@ export class Spool implements MessageStore {
   #timer: NodeJS.Timeout | undefined;
   #failure: string | undefined;
 
-  private constructor(files: SpoolFiles, held: Server, maxUnwrittenBytes: number, report: ReportLoss) {
-    this.#files = files;
+  private constructor(
+    { directory, maxBytes }: SpoolSettings,
+    held: Server,
+    maxUnwrittenBytes: number,
+    report: ReportLoss,
+  ) {
+    this.#files = new SpoolFiles(directory, maxBytes, report);
+    this.#refused = new RefusedRecords(join(directory, 'refused'), maxBytes, report);
+    this.#maxBytes = maxBytes;
     this.#lock = held;
     this.#maxUnwrittenBytes = maxUnwrittenBytes;
     this.#report = report;
@@ -63,7 +76,7 @@ export class Spool implements MessageStore {
     mkdirSync(settings.directory, { recursive: true, mode: 0o700 });
     const held = await lock(settings.directory);
     try {
-      return new Spool(new SpoolFiles(settings.directory, settings.maxBytes, report), held, maxUnwrittenBytes, report);
+      return new Spool(settings, held, maxUnwrittenBytes, report);
     } catch (error) {
       held.close();
       throw error;
@@ -71,31 +84,34 @@ export class Spool implements MessageStore {
   }
 
   get bytes(): number {
-    return this.#files.bytes;
+    return this.#files.bytes + this.#refused.bytes;
   }
 
   /** How many messages the broker has yet to confirm. */
   get count(): number {
-    return this.#sent.length + this.#files.unreadCount + this.#unwritten.length;
+    return this.#sent.length + this.#files.unreadCount + this.#unwritten.length + this.#refused.count;
   }
 
   push({ topic, payload, retain }: StoredMessage, isOffline: boolean): void {
     const entry = { topic, payload, retain, cameAt: performance.now() };
     this.#unwritten.push(entry);
     this.#unwrittenBytes += payload.length + OVERHEAD_BYTES;
+    if (retain && this.#retainedByTopic.get(topic)?.isLossUncounted) this.#reportTooLarge(topic);
     if (retain) this.#retainedByTopic.set(topic, entry);
     const isFull = (): boolean => this.#unwrittenBytes > this.#maxUnwrittenBytes && this.#unwritten.length > 1;
     if (this.#failure === undefined && (isOffline || this.#files.unreadCount > 0 || isFull())) this.#write();
     else this.#timer ??= setTimeout(this.#writeIfDue, WRITE_AFTER_MS);
     while (this.#failure !== undefined && isFull()) {
       this.#dropUnwritten();
-      this.#report(1, 'unwritten', `${this.#failure} Memory is full too, so new messages are dropped.`);
+      this.#report(1, 'unwritten', `${this.#failure} Memory is full too, so the oldest messages in it are dropped.`);
     }
   }
 
-  next(): ReturnType<MessageStore['next']> {
+  next(): HeldMessage | undefined {
+    const retried = this.#refused.next();
+    if (retried) return retried;
     const rescued = this.#takeDroppedRetained();
-    if (rescued) return { ...rescued, release: (): void => undefined };
+    if (rescued) return { ...rescued, release: (): void => undefined, setAside: (): boolean => false };
     const record = this.#files.read();
     const entry: Entry | undefined = record ? { ...record, cameAt: 0 } : this.#shiftUnwritten();
     if (!entry) {
@@ -110,7 +126,9 @@ export class Spool implements MessageStore {
       entry.isReleased = true;
       this.#release();
     };
-    return { topic: entry.topic, payload: entry.payload, retain: entry.retain, release };
+    // Live data is not kept, or one refused topic would wear the disk for ever.
+    const setAside = (): boolean => entry.number !== undefined && this.#refused.add(entry);
+    return { topic: entry.topic, payload: entry.payload, retain: entry.retain, release, setAside };
   }
 
   /** Writes what is still in memory. */
@@ -119,7 +137,9 @@ export class Spool implements MessageStore {
     clearTimeout(this.#timer);
     const lost = this.#sentUnwritten.length + this.#unwritten.length;
     if (lost > 0) this.#report(lost, 'closing', `${this.#failure ?? ''} ${lost} messages in memory are dropped.`);
-    await this.#files.close();
+    for (const { topic, isLossUncounted } of this.#retainedByTopic.values())
+      if (isLossUncounted) this.#reportTooLarge(topic);
+    await Promise.all([this.#files.close(), this.#refused.close()]);
     await once(this.#lock.close(), 'close');
   }
 
@@ -142,6 +162,10 @@ export class Spool implements MessageStore {
   #dropUnwritten(): void {
     const entry = this.#shiftUnwritten();
     if (entry) entry.number = this.#files.nextToRead + this.#files.unreadCount - 1;
+  }
+
+  #reportTooLarge(topic: string): void {
+    this.#report(1, 'large', `A message on ${topic} is larger than the spool, and is dropped. Raise spool.maxBytes.`);
   }
 
   #release(): void {
@@ -169,13 +193,11 @@ export class Spool implements MessageStore {
         if (entry.number !== undefined) this.#shiftUnwritten();
         else {
           this.#dropUnwritten();
-          this.#report(
-            1,
-            'large',
-            `A message on ${entry.topic} is larger than the spool, and is dropped. Raise spool.maxBytes.`,
-          );
+          if (this.#retainedByTopic.get(entry.topic) === entry) entry.isLossUncounted = true;
+          else this.#reportTooLarge(entry.topic);
         }
       }
+      this.#refused.shrinkTo(this.#maxBytes - this.#files.bytes);
       this.#failure = undefined;
     } catch (error) {
       this.#failure = `The spool cannot be written (${messageOf(error)}). Free some space on its disk, or lower spool.maxBytes.`;

@@ -58,7 +58,7 @@ export class SpoolFiles {
     const record = encodeRecord({ ...message, number: this.#end });
     const bytes = HEADER.length + record.length;
     if (bytes > this.#maxBytes) return undefined;
-    while (this.bytes + bytes > this.#maxBytes) this.#dropOldest();
+    this.shrinkTo(this.#maxBytes - bytes);
     const segmentBytes = Math.min(SEGMENT.maxBytes, this.#maxBytes * SEGMENT.shareOfSpool);
     const segment =
       this.#last?.isOpen && this.#last.bytes < segmentBytes ? this.#last : new Segment(this.#folder, this.#end);
@@ -75,6 +75,10 @@ export class SpoolFiles {
     }
     this.bytes += segment.bytes - before;
     return this.#end++;
+  }
+
+  shrinkTo(maxBytes: number): void {
+    while (this.bytes > Math.max(0, maxBytes)) this.#dropOldest();
   }
 
   read(): SpoolRecord | undefined {

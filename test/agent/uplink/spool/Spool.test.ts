@@ -138,3 +138,20 @@ test('whatever is pushed, sent, confirmed and restarted, each message comes in o
   };
   await fc.assert(fc.asyncProperty(steps, check), { numRuns: 40 });
 });
+
+test('what is set aside shares the limit, and goes first', async ({ world }) => {
+  await filled(world.folder, 50, 1000, 100_000);
+  const spool = await open(world.folder, 100_000);
+  for (let next; (next = spool.next()); next.release()) expect(next.setAside()).toBe(true);
+  for (const index of range(80)) spool.push(message(index, 1000), true);
+  expect(bytesIn(world.folder) + bytesIn(join(world.folder, 'refused'))).toBeLessThanOrEqual(100_000);
+  expect([indexesIn(drain(spool)), spool.count + spool.losses.count]).toEqual([range(80), 50]);
+  await spool.close();
+});
+
+test('a latched value that is larger than the spool counts as lost only if it is', async ({ world }) => {
+  const spool = await open(world.folder, 100_000);
+  for (const index of range(2)) spool.push(message(index, 200_000, { retain: true }), true);
+  expect([indexesIn(drain(spool)), spool.losses.count]).toEqual([[2], 1]);
+  await spool.close();
+});

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { Spool } from '../../../../dist/agent/uplink/spool/Spool.js';
 import { Broker } from '../../../support/Broker.ts';
 import { numbersIn, PLUGIN, remote, robotOnCable, uplink } from '../../../support/remote.ts';
 import { range, until } from '../../../support/until.ts';
@@ -78,4 +79,30 @@ test('with a spool that cannot be opened, the robot is online and says so', asyn
   world.referenceAgent(PLUGIN, uplink(broker, { spool: { directory: `${world.file('a-file', '')}/spool` } }));
   const { problem } = await (await broker.client()).first('robots/r1/state', (state) => state.problem);
   expect(problem).toMatch(/The spool in .* is not used: ENOTDIR/);
+});
+
+test('what an access rule refuses is kept for the next start, and holds up no other topic', async ({ world }) => {
+  const rules = world.file('rules', `topic read #\ntopic robots/r1/state\ntopic ${data('allowed')}\n`);
+  const broker = await Broker.create(world, { more: `max_queued_messages 1000\nacl_file ${rules}` });
+  const directory = join(world.folder, 'spool');
+  const spool = await Spool.open({ directory, maxBytes: 1e8 }, 1e6, () => undefined);
+  for (const index of range(300)) {
+    const payload = Buffer.from(JSON.stringify({ payload: { data: String(index) } }));
+    spool.push({ topic: `data/plugin_ros/${index > 200 ? 'allowed' : 'denied'}`, payload, retain: false }, true);
+  }
+  await spool.close();
+  const run = async (isDone) => {
+    const app = await (await broker.start()).client();
+    const agent = world.referenceAgent(PLUGIN, uplink(broker, { spool: { directory } }));
+    await until(() => isDone(app, agent));
+    await agent.stop();
+    await broker.child.kill('SIGTERM');
+    return { app, agent };
+  };
+  const { agent } = await run((app) => app.on(data('allowed')).length === 100);
+  expect(agent.stderr).toMatch(/Spooled messages on \S+denied are not sent.*Not authorized.*next starts/);
+  await run((_app, { stderr }) => stderr.includes('Spooled messages on'));
+  world.file('rules', 'topic #\n');
+  const { app } = await run((each) => numbersIn(each.on(data('denied'))).length === 200);
+  expect(app.on(data('allowed'))).toEqual([]);
 });
