@@ -8,7 +8,13 @@ import { readTextFile } from '../host/settings/readTextFile.js';
 import { PackageIndex } from '../messages/definitions/PackageIndex.js';
 import { TypeCatalog } from '../messages/definitions/TypeCatalog.js';
 import { readRepublisherConfig, SECTIONS as REPUBLISHER_SECTIONS } from '../plugin/republisher/readConfig.js';
-import { CONFIG_KEY, readAdapterConfig, SECTIONS as STREAM_SECTIONS } from '../plugin/streams/config/adapterConfig.js';
+import {
+  CONFIG_KEY,
+  isMisspeltConfigKey,
+  readAdapterConfig,
+  SECTIONS as STREAM_SECTIONS,
+} from '../plugin/streams/config/adapterConfig.js';
+import { fillTemplates } from '../plugin/streams/config/fillTemplates.js';
 import { messageOf } from '../protocol/errors.js';
 import { COMPONENT_KINDS } from './componentKinds.js';
 
@@ -18,6 +24,7 @@ export interface Checked {
   warnings: string[];
   /** Entries that would be disabled. */
   errors: string[];
+  plugins?: PluginSettings[];
 }
 
 /** ROS is not started, but its definitions are read if they are on this computer. */
@@ -41,7 +48,12 @@ function sortOut(format: Checked['format'], config: unknown, warnings: string[],
 }
 
 function checkStreams(written: unknown, settings: PluginSettings): Checked {
-  const context = { ...contextOf(settings), warnings: new Array<string>(), disabled: new Array<string>() };
+  const context = {
+    ...contextOf(settings),
+    appConfig: settings.appConfig,
+    warnings: new Array<string>(),
+    disabled: new Array<string>(),
+  };
   return sortOut('streams', readAdapterConfig(written, context), context.warnings, context.disabled);
 }
 
@@ -60,7 +72,7 @@ function checkAgentSettings(text: string, folder: string): Checked {
     ...plugins.map((settings): unknown => ({ id: 'plugin', settings })),
     ...[...othersByKey.values()].map(({ id, shown }): unknown => ({ id, settings: shown })),
   ];
-  const checked: Checked = { format: 'agent-settings', config: { components }, warnings, errors: [] };
+  const checked: Checked = { format: 'agent-settings', config: { components }, warnings, errors: [], plugins };
   const include = (source: string, check: () => Checked): void => {
     try {
       const inner = check();
@@ -92,11 +104,13 @@ export function checkFile(path: string, settings: PluginSettings): Checked {
   return readTextFile(path, (text): Checked => {
     const hasSection = new RegExp(`^[ \\t{]*["']?(${REPUBLISHER_SECTIONS.join('|')})["']?[ \\t]*:`, 'm').test(text);
     if (hasSection || /\.ya?ml$/i.test(path)) return checkRepublisher(text, settings);
-    const parsed = parseLenientJson(text);
+    const parsed = parseLenientJson(fillTemplates(text, settings.appConfig ?? {}, []));
     const keys = isRecord(parsed) ? Object.keys(parsed) : ['components'];
     const isStreams =
       !keys.includes('components') &&
-      (keys.length === 0 || [CONFIG_KEY, 'streams', ...STREAM_SECTIONS].some((key): boolean => keys.includes(key)));
-    return isStreams ? checkStreams(parsed, settings) : checkAgentSettings(text, dirname(resolve(path)));
+      (keys.length === 0 ||
+        keys.some(isMisspeltConfigKey) ||
+        [CONFIG_KEY, 'streams', ...STREAM_SECTIONS].some((key): boolean => keys.includes(key)));
+    return isStreams ? checkStreams(text, settings) : checkAgentSettings(text, dirname(resolve(path)));
   });
 }

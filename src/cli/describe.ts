@@ -1,7 +1,9 @@
 import { isRecord, shorten } from '../base/values.js';
+import type { PluginClient } from '../client/PluginClient.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
-import type { MessageDescription } from '../protocol/results.js';
-import { report } from './print.js';
+import type { MessageDescription, TypeDescription } from '../protocol/results.js';
+import { namesInGraph, noSuchTopic, rosNameOf } from './graphNames.js';
+import { printTable, report } from './print.js';
 import { withCommonOptions, withPlugin } from './withPlugin.js';
 
 function rows(schema: unknown, example: unknown, path: string): string[][] {
@@ -16,14 +18,30 @@ function rows(schema: unknown, example: unknown, path: string): string[][] {
   );
 }
 
+/** `a/b` may be a type, or a topic without its first slash. */
+async function describe(plugin: PluginClient, word: string): Promise<TypeDescription> {
+  let refusal: unknown;
+  try {
+    if (!word.startsWith('/')) return await plugin.request('types/describe', { type: word });
+  } catch (error) {
+    refusal = error;
+  }
+  const [name, names] = [rosNameOf(plugin, word), await namesInGraph(plugin)];
+  const found = names.find((each): boolean => each.name === name);
+  if (found) return plugin.request('types/describe', { type: found.type });
+  throw refusal instanceof Error && /^[A-Z]|[/.][A-Z]/.test(word) ? refusal : new Error(noSuchTopic(name, names));
+}
+
 export const command = withCommonOptions({
-  usage: 'describe TYPE',
-  about: 'Shows the fields and defaults of a message, service or action type. With --json it adds the JSON Schema.',
+  usage: 'describe TYPE | NAME',
+  about: `
+Shows the fields, defaults and constants of a type, or of the type of a topic, service or action.
+With --json it adds the JSON Schema.`,
   example: 'describe geometry_msgs/Twist',
-  words: ['TYPE'],
+  words: ['TYPE or NAME'],
   run: (flags): Promise<number> =>
     withPlugin(flags, async (plugin): Promise<number> => {
-      const description = await plugin.request('types/describe', { type: flags.words[0] ?? '' });
+      const description = await describe(plugin, flags.words[0] ?? '');
       let parts: Record<string, MessageDescription>;
       if ('schema' in description) parts = { '': description };
       else if ('request' in description) parts = { request: description.request, response: description.response };
@@ -32,6 +50,17 @@ export const command = withCommonOptions({
         ['FIELD', 'TYPE', 'DEFAULT'],
         ...Object.entries(parts).flatMap(([part, { schema, example }]): string[][] => rows(schema, example, part)),
       ]);
+      const constants = Object.entries(parts).flatMap(([part, described]): string[][] =>
+        described.constants.map(({ name, type, value }): string[] => [
+          part === '' ? name : `${part}.${name}`,
+          type,
+          stringifyExactJson(value),
+        ]),
+      );
+      if (constants.length > 0 && !flags.has('json')) {
+        console.log();
+        printTable([['CONSTANT', 'TYPE', 'VALUE'], ...constants]);
+      }
       return 0;
     }),
 });

@@ -1,6 +1,6 @@
 import minimist from 'minimist';
 import { suggest } from '../base/suggest.js';
-import { isList, quote } from '../base/values.js';
+import { isDecimal, isList, quote } from '../base/values.js';
 import { LIMITS } from '../protocol/limits.js';
 import { parseDuration } from '../protocol/query.js';
 
@@ -10,10 +10,25 @@ export class UsageError extends Error {}
 export interface FlagNames {
   values?: string[];
   switches?: string[];
+  /** Other spellings, such as `-r`, and the names that they stand for. */
+  aliases?: Record<string, string>;
   /** The names of the words that follow the command. One in brackets is optional, and one with dots may repeat. */
   words?: string[];
   /** Whether `--ros-args` may follow, as a launch file adds it. */
   takesRosArguments?: boolean;
+}
+
+/** Spells each option by its own name. `-r10` is `--rate 10`, and `-1` is a number where a value is due. */
+function withoutAliases(args: string[], aliases: Record<string, string>, values: string[]): string[] {
+  const spelt: string[] = [];
+  for (const arg of args) {
+    const [, alias = '', value] = /^(--[\w-]+|-\w)(?:=?(.+))?$/s.exec(arg) ?? [];
+    const name = Object.hasOwn(aliases, alias) ? aliases[alias] : undefined;
+    const isValue = spelt.includes('--') || values.some((each): boolean => spelt.at(-1) === `--${each}`);
+    if (name === undefined || isValue || (value !== undefined && !values.includes(name))) spelt.push(arg);
+    else spelt.push(value === undefined ? `--${name}` : `--${name}=${value}`);
+  }
+  return spelt;
 }
 
 export class Flags {
@@ -21,8 +36,8 @@ export class Flags {
   readonly rosArguments: string[];
   readonly #parsed: Record<string, unknown>;
 
-  constructor(all: string[], { values = [], switches = [], words = [], takesRosArguments }: FlagNames) {
-    const args = [...all];
+  constructor(all: string[], { values = [], switches = [], aliases = {}, words = [], takesRosArguments }: FlagNames) {
+    const args = withoutAliases(all, aliases, values);
     this.rosArguments = takesRosArguments && args.includes('--ros-args') ? args.splice(args.indexOf('--ros-args')) : [];
     const known = [...values, ...switches, 'help'].map((name): string => `--${name}`);
     const end = args.includes('--') ? args.indexOf('--') : args.length;
@@ -31,7 +46,10 @@ export class Flags {
         throw new UsageError(`There is no option ${quote(arg)}. ${suggest(arg, known)}`);
     }
     // minimist would take a negative number for an option.
-    const shielded = args.map((arg): string => arg.replace(/^-(?=[\d.])/, '\0-'));
+    // It would also take `--no-x` for the opposite of `--x`.
+    const shielded = args.map((arg): string =>
+      arg.replace(/^-(?=[\d.])|^-(?= )/, '\0-').replace(/^--no-[\w-]+$/, '$&=true'),
+    );
     const parsed = minimist(shielded, {
       string: [...values, '_'],
       boolean: [...switches, 'help'],
@@ -64,7 +82,16 @@ export class Flags {
     const ms = parseDuration(text);
     if (!ms || ms > LIMITS.milliseconds)
       throw new UsageError(`--${name} must be an interval such as 100ms or 2s, not ${quote(text)}.`);
+    if (isDecimal(text)) console.error(`--${name} ${text} means ${text} milliseconds. For seconds, write ${text}s.`);
     return ms;
+  }
+
+  choice<const Word extends string>(name: string, words: readonly Word[]): Word | undefined {
+    const text = this.text(name);
+    const word = words.find((each): boolean => each === text);
+    if (text !== undefined && !word)
+      throw new UsageError(`--${name} cannot be ${quote(text)}. ${suggest(text, words)}`);
+    return word;
   }
 
   wholeNumber(name: string, least: number, most: number): number | undefined {

@@ -2,15 +2,20 @@ import { writeSync } from 'node:fs';
 import { suggest } from '../base/suggest.js';
 import { isKeyOf, quote } from '../base/values.js';
 import { PROGRAM } from '../host/environment/locations.js';
-import { messageOf } from '../protocol/errors.js';
+import { messageOf, RpcError } from '../protocol/errors.js';
+import { checkUtf8 } from './checkUtf8.js';
+import { inOwnWords } from './commandNames.js';
 import { type Command, Flags, UsageError } from './flags.js';
 
 type Loaded = Promise<{ command: Command }>;
 
 const COMMANDS = {
   list: (): Loaded => import('./list.js'),
+  info: (): Loaded => import('./info.js'),
   describe: (): Loaded => import('./describe.js'),
   echo: (): Loaded => import('./echo.js'),
+  hz: async (): Loaded => ({ command: (await import('./measure.js')).hz }),
+  bw: async (): Loaded => ({ command: (await import('./measure.js')).bw }),
   pub: (): Loaded => import('./pub.js'),
   call: (): Loaded => import('./call.js'),
   goal: (): Loaded => import('./goal.js'),
@@ -28,11 +33,13 @@ const COMMANDS = {
 const outputDescriptor = Number(process.env.ROCOS_OUTPUT_FD ?? 1);
 delete process.env.ROCOS_OUTPUT_FD;
 
-async function main(args: string[]): Promise<number | undefined> {
+async function main(typed: string[]): Promise<number | undefined> {
+  checkUtf8(typed);
+  const args = inOwnWords(typed);
   const [first = '-'] = args;
   const name = first.startsWith('-') ? undefined : first;
   if (name !== undefined && !isKeyOf(COMMANDS, name))
-    throw new UsageError(`There is no command ${quote(name)}. ${suggest(name, Object.keys(COMMANDS))}`);
+    throw new UsageError(`There is no command ${quote(name)}. ${suggest(name, [...Object.keys(COMMANDS), 'help'])}`);
   const command = name
     ? (await COMMANDS[name]()).command
     : (await import('./plugin.js')).pluginCommand(outputDescriptor);
@@ -42,9 +49,19 @@ async function main(args: string[]): Promise<number | undefined> {
   return 0;
 }
 
+/** The plugin's errors start with the request's parameter, which nobody has typed here. */
+function inCommandWords(text: string): string {
+  return text
+    .replace(/^uri: (fields|int|depth)\b/, '--$1')
+    .replace(/^meta\.ros\.type: is/, 'TYPE is')
+    .replace(/^(uri|meta\.ros\.type): /, '');
+}
+
 function fail(error: unknown): void {
   const hint = error instanceof UsageError ? ' See --help.' : '';
-  process.stderr.write(`${PROGRAM}: ${messageOf(error)}${hint}\n`);
+  process.stderr.write(
+    `${PROGRAM}: ${error instanceof RpcError ? inCommandWords(error.message) : messageOf(error)}${hint}\n`,
+  );
   process.exitCode = error instanceof UsageError ? 2 : 1;
 }
 

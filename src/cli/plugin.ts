@@ -16,6 +16,7 @@ const START_UP_MS = 400;
 const HELP = `
 Usage: ${PROGRAM} [--settings FILE [--name NAME]]
        ${PROGRAM} COMMAND [--help]
+       ${PROGRAM} help [COMMAND]
 
 With no command it is the plugin: JSON-RPC 2.0 on standard input and output, one request a line.
 
@@ -26,10 +27,14 @@ With no command it is the plugin: JSON-RPC 2.0 on standard input and output, one
 
 Commands:
   list       list topics, services and actions
-  describe   show the fields of a type
+  info       show who publishes and reads a topic
+  describe   show the fields of a type or topic
   echo       print a topic's messages
+  hz         measure a topic's rate
+  bw         measure a topic's bandwidth
   pub        publish a message
   call       call a service or an action
+  goal       follow or cancel a goal that was left running on a robot
   param      list, get or set a node's parameters
   view       serve a page that shows the robot's data live
   doctor     look for the usual faults
@@ -38,6 +43,8 @@ Commands:
   republish  run the key=value republisher by itself
   demo       run a simulated robot, and talk to it through the plugin
   setup      install what the plugin needs, including a ROS 2 if there is none
+
+The words of ros2 work too, such as "topic echo", "service call" and "interface show".
 
 Example:
   echo '{"jsonrpc":"2.0","id":1,"method":"topics/list"}' | ${PROGRAM}

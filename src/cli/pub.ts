@@ -1,9 +1,17 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isList, isRecord } from '../base/values.js';
+import type { PluginClient } from '../client/PluginClient.js';
 import { ErrorCode, RpcError, toRpcError } from '../protocol/errors.js';
-import { report } from './print.js';
+import { LIMITS } from '../protocol/limits.js';
+import { UsageError } from './flags.js';
+import { findTopic, namesInGraph, noSuchTopic, rosNameOf, uriOf } from './graphNames.js';
+import { readPayload } from './payloads.js';
+import { printAside, report } from './print.js';
 import { publishRepeatedly } from './publishRepeatedly.js';
+import { QOS_FLAGS, qosOf } from './qosFlags.js';
+import { COUNT_FLAGS, repetitionOf } from './repeatFlags.js';
 import { stopSignal } from './untilStopped.js';
-import { parsePayload, uriOf, withCommonOptions, withPlugin } from './withPlugin.js';
+import { withCommonOptions, withPlugin } from './withPlugin.js';
 
 /** As the deadman's own stop, it keeps the header, and has a zero for each axis of a `Joy`. */
 function zeroed(value: unknown): unknown {
@@ -15,33 +23,68 @@ function zeroed(value: unknown): unknown {
   return typeof value === 'boolean' ? false : typeof value === 'string' && Number.isNaN(Number(value)) ? '' : 0;
 }
 
+const POLL_MS = 100;
+
+async function waitForSubscribers(
+  plugin: PluginClient,
+  uri: string,
+  count: number,
+  signal: AbortSignal,
+): Promise<void> {
+  for (let polls = 0; !signal.aborted; polls++) {
+    if ((await plugin.request('topics/info', { uri })).subscribers.length >= count) return;
+    if (polls === 0) printAside(`Waiting for ${count} to subscribe.`);
+    await sleep(POLL_MS);
+  }
+}
+
 export const command = withCommonOptions({
-  usage: 'pub TOPIC [TYPE] PAYLOAD [--int INTERVAL] [--count N] [--deadman INTERVAL]',
-  about: 'Publishes a JSON payload once, or repeatedly. The type is needed only if no node uses the topic yet.',
+  usage: 'pub TOPIC [TYPE] [PAYLOAD] [--int INTERVAL | --rate HZ] [--count N] [--deadman INTERVAL]',
+  about: `
+Publishes a payload in YAML or JSON: once, unless an interval or a count is given. The type is needed only if no node
+uses the topic yet.`,
   options: `
   --type TYPE       the same as giving TYPE
+  --stdin           read the payload from standard input
   --int INTERVAL    repeat at this interval, until Ctrl-C or --count
-  --count N         how many times; a second apart unless --int is given
-  --deadman INTERVAL   publish the type's default after this long without a message, and on exit`,
-  example: `pub /cmd_vel '{"linear": {"x": 0.2}}' --int 100ms --count 20 --deadman 300ms`,
-  words: ['TOPIC', 'PAYLOAD', '[PAYLOAD]'],
-  values: ['type', 'int', 'count', 'deadman'],
-  run(flags): Promise<number> {
+  -r, --rate HZ     the same, as messages a second
+  --count N         how many times, by default a second apart; also -t or --times, and -1 or --once
+  --deadman INTERVAL   publish the type's default after this long without a message, and on exit
+  -w, --wait-matching-subscriptions N   first wait until N nodes read the topic
+  --keep-alive SECONDS   stay this long after the last message, for a latched one to reach late readers
+  --qos-reliability, --qos-durability, --qos-depth, --qos-profile   as in ros2; by default, what the readers ask for`,
+  example: `pub /cmd_vel "{linear: {x: 0.2}}" --rate 10 --times 20 --deadman 300ms`,
+  words: ['TOPIC', '[TYPE]', '[PAYLOAD]'],
+  values: [...COUNT_FLAGS.values, ...QOS_FLAGS, 'type', 'deadman', 'wait-matching-subscriptions', 'keep-alive'],
+  switches: [...COUNT_FLAGS.switches, 'stdin'],
+  aliases: { ...COUNT_FLAGS.aliases, '-w': 'wait-matching-subscriptions' },
+  async run(flags): Promise<number> {
     const [topic = '', ...rest] = flags.words;
-    const payload = parsePayload(rest.pop());
-    const type = rest[0] ?? flags.text('type');
-    const [intervalMs, deadman] = [flags.duration('int'), flags.duration('deadman')];
-    const count = flags.wholeNumber('count', 1, Number.MAX_SAFE_INTEGER) ?? (intervalMs === undefined ? 1 : Infinity);
+    if (rest.length === 0 && !flags.has('stdin')) throw new UsageError('PAYLOAD is missing.');
+    const [repetition, deadman, qos] = [repetitionOf(flags), flags.duration('deadman'), qosOf(flags)];
+    const awaited = flags.wholeNumber('wait-matching-subscriptions', 0, 10_000);
+    const lingerMs = 1000 * Number(flags.text('keep-alive') ?? 0);
+    if (!(lingerMs >= 0 && lingerMs <= LIMITS.milliseconds))
+      throw new UsageError('--keep-alive must be a number of seconds.');
+    const written = await readPayload(flags, rest);
+    const type = written.type ?? flags.text('type');
     return withPlugin(flags, async (plugin): Promise<number> => {
-      const params = { uri: uriOf(plugin, topic), meta: { 'ros.type': type }, payload, deadman };
+      const [uri, name, stopped] = [uriOf(plugin, topic), rosNameOf(plugin, topic), stopSignal()];
+      if (awaited) await waitForSubscribers(plugin, uri, awaited, stopped);
+      const findType = async (): Promise<string | undefined> =>
+        type ?? (await plugin.request('topics/info', { uri })).type ?? undefined;
+      const payload = await written.resolve(plugin, findType);
+      const params = { uri, meta: { 'ros.type': type }, payload, qos, deadman };
+      const unknownName = async (): Promise<string | undefined> => {
+        const names = await namesInGraph(plugin);
+        return findTopic(name, names) ? undefined : noSuchTopic(name, names);
+      };
+      const warnIfUnheard = (subscribers: number): Promise<void> | undefined =>
+        subscribers > 0 ? undefined : unknownName().then((text): void => printAside(text ?? `No node reads ${name}.`));
       const tally = { uri: params.uri, published: 0, subscribers: 0 };
-      const failure = await publishRepeatedly(
-        plugin,
-        params,
-        { count, intervalMs: intervalMs ?? 1000 },
-        tally,
-        stopSignal(),
-      ).catch(toRpcError);
+      const failure = await publishRepeatedly(plugin, params, repetition, tally, stopped, warnIfUnheard).catch(
+        toRpcError,
+      );
       const isAnothers = failure instanceof RpcError && (failure.code === ErrorCode.held || tally.published === 0);
       // A plugin of our own sends the stop as it ends. A robot's plugin stays, and would wait for the deadman.
       const stop = zeroed(payload);
@@ -51,7 +94,13 @@ export const command = withCommonOptions({
           .catch((error: unknown): void => {
             if (!failure) throw error;
           });
+      const absence =
+        failure instanceof RpcError && failure.data?.path === 'meta.ros.type' && type === undefined
+          ? await unknownName()
+          : undefined;
+      if (absence !== undefined) throw new Error(`${absence} For a new topic, give its type before the payload.`);
       if (failure) throw failure;
+      await sleep(lingerMs, undefined, { signal: stopped }).catch((): void => undefined);
       report(flags, tally, (): string[][] => [['URI', 'PUBLISHED', 'SUBSCRIBERS'], Object.values(tally).map(String)]);
       return 0;
     });

@@ -22,10 +22,12 @@ export async function publishRepeatedly(
   { count, intervalMs }: { count: number; intervalMs: number },
   tally: Tally,
   stopped: AbortSignal,
+  afterFirst: (subscribers: number) => Promise<void> | undefined,
 ): Promise<void> {
   const failure = new AbortController();
   const signal = AbortSignal.any([stopped, failure.signal]);
   const unanswered = new Set<Promise<unknown>>();
+  let following: Promise<void> | undefined;
   let writtenAt = performance.now();
   const publish = async (): Promise<void> => {
     const { subscribers, expired } = await plugin.request('publish', params, { signal });
@@ -33,6 +35,7 @@ export async function publishRepeatedly(
     if (expired && performance.now() - writtenAt > PATIENCE_MS + intervalMs) throw new Error(TOO_SHORT);
     if (expired) return;
     writtenAt = performance.now();
+    if (tally.published === 0) following = afterFirst(subscribers)?.catch((): void => undefined);
     Object.assign(tally, { subscribers, published: tally.published + 1 });
   };
   for (let dueAt = 0; tally.published < count && !signal.aborted;) {
@@ -41,12 +44,15 @@ export async function publishRepeatedly(
     else if (tally.published > 0 && performance.now() < dueAt)
       await sleep(dueAt - performance.now(), undefined, { signal }).catch((): void => undefined);
     else {
-      dueAt = performance.now() + intervalMs;
+      // The beat does not drift, and after a pause there is no burst to catch up.
+      dueAt = (performance.now() - dueAt < intervalMs / 2 ? dueAt : performance.now()) + intervalMs;
       const sent: Promise<unknown> = publish()
         .catch((error: unknown): void => failure.abort(error))
         .finally((): boolean => unanswered.delete(sent));
       unanswered.add(sent);
     }
   }
-  if (!stopped.aborted) failure.signal.throwIfAborted();
+  if (stopped.aborted) return;
+  failure.signal.throwIfAborted();
+  await following;
 }

@@ -1,16 +1,17 @@
 import { PROGRAM } from '../host/environment/locations.js';
 import { createLogger, setLogLevel } from '../host/logging/logger.js';
 import { loadPluginSettings } from '../host/settings/agentSettings.js';
-import { readPluginSettings } from '../host/settings/pluginSettings.js';
+import { namespaceOf, readPluginSettings } from '../host/settings/pluginSettings.js';
 import { Bridge } from '../plugin/Bridge.js';
 import { ExitCode, onStopSignal } from '../plugin/stopSignals.js';
 import { messageOf } from '../protocol/errors.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import { type Command, UsageError } from './flags.js';
-import { ignoredWarnings, parseRosArguments } from './rosArguments.js';
+import { ignoredWarnings, parameterFor, parseRosArguments, remappingsFor } from './rosArguments.js';
 import { optimiseSooner } from './tuneV8.js';
 
 const FLUSH_MS = 1000;
+const NODE_NAME = 'republisher';
 
 export const command: Command = {
   help: `
@@ -27,15 +28,21 @@ Example:
   words: ['[FILE]'],
   takesRosArguments: true,
   run(flags): undefined {
-    const { config, remappings, ignored } = parseRosArguments(flags.rosArguments);
+    const parsed = parseRosArguments(flags.rosArguments);
     const [settingsFile, log] = [flags.text('settings'), createLogger()];
-    const warnings = ignoredWarnings(ignored);
+    const warnings = ignoredWarnings(parsed.ignored);
     const base =
       settingsFile === undefined
         ? readPluginSettings({}, [])
         : loadPluginSettings(settingsFile, flags.text('name'), warnings);
-    const file = flags.words[0] ?? config ?? base.republisherConfigFile;
-    if (file === undefined) throw new UsageError('FILE is missing.');
+    const name = remappingsFor(parsed, NODE_NAME).get('__node') ?? NODE_NAME;
+    const remappings = remappingsFor(parsed, name);
+    const settings = { ...base, name, ROS_NAMESPACE: remappings.get('__ns') ?? base.ROS_NAMESPACE };
+    const elsewhere: string[] = [];
+    const config = parameterFor(parsed, 'config', absoluteName(name, namespaceOf(settings, process.env)), elsewhere);
+    const file = flags.words[0] ?? (typeof config === 'string' ? config : base.republisherConfigFile);
+    if (file === undefined) throw new UsageError(['FILE is missing.', ...elsewhere].join(' '));
+    warnings.push(...elsewhere);
     setLogLevel(log, base.logLevel);
     let bridge: Bridge | undefined;
     const exit = (code: number): never => {
@@ -43,8 +50,7 @@ Example:
       return process.exit(code);
     };
     try {
-      const name = remappings.get('__node') ?? remappings.get('__name') ?? 'republisher';
-      const started = new Bridge({ ...base, name, ROS_NAMESPACE: remappings.get('__ns') ?? base.ROS_NAMESPACE }, log);
+      const started = new Bridge(settings, log);
       bridge = started;
       const resolve = (topic: string): string => absoluteName(topic, started.ros.namespace);
       warnings.push(

@@ -6,19 +6,21 @@ import type { Overrides } from '../plugin/Plugin.js';
 import { absoluteName, legalNodeName } from '../protocol/rosNames.js';
 import { UsageError } from './flags.js';
 
-export interface RosArguments {
-  config?: string;
-  /** Each `use_sim_time` that was given, in order, with the pattern of the nodes that it is for. */
-  simTimes: { nodes: string; isUsed: boolean }[];
-  /** `__node` and `__ns` are among them. */
-  remappings: Map<string, string>;
-  ignored: string[];
-}
-
 interface Parameter {
+  /** The pattern of the nodes that it is for. */
   nodes: string;
   name: string;
   value: unknown;
+}
+
+export interface RosArguments {
+  /** Each `config` and `use_sim_time` that was given, in order. */
+  parameters: Parameter[];
+  /** `__node` and `__ns` are among them. With `node`, a rule is only for a node of that name. */
+  remappings: { node: string | undefined; from: string; to: string }[];
+  /** The patterns of nodes, in the order in which they were first given, with any parameter. */
+  patterns: Set<string>;
+  ignored: string[];
 }
 
 const ALL_NODES = '/**';
@@ -42,32 +44,58 @@ function isFor(nodes: string, fullName: string): boolean {
 }
 
 /** Returns whether the parameter is one of ours. */
-function setParameter(parsed: RosArguments, { nodes, name, value }: Parameter): boolean {
-  if (name === 'config' && typeof value === 'string') parsed.config = value;
+function setParameter(parsed: RosArguments, { nodes: written, name, value }: Parameter): boolean {
+  const nodes = absoluteName(written);
+  parsed.patterns.add(nodes);
+  if (name === 'config' && typeof value === 'string') parsed.parameters.push({ nodes, name, value });
   else if (name === 'use_sim_time' && value !== null) {
     const text = typeof value === 'string' || typeof value === 'boolean' ? String(value).toLowerCase() : '';
     if (text !== 'true' && text !== 'false')
       throw new UsageError(`use_sim_time must be true or false, not ${describeValue(value)}.`);
-    parsed.simTimes.push({ nodes, isUsed: text === 'true' });
+    parsed.parameters.push({ nodes, name, value: text === 'true' });
   } else return false;
   return true;
 }
 
+/**
+ * A parameter's value for one node. As in ROS, what is given for one pattern is gathered where that pattern first
+ * stands, and then the last one that fits the node holds.
+ */
+export function parameterFor(
+  { parameters, patterns }: RosArguments,
+  name: string,
+  node: string,
+  warnings: string[],
+): unknown {
+  const given = parameters.filter((parameter): boolean => parameter.name === name);
+  const own = [...patterns]
+    .filter((nodes): boolean => isFor(nodes, node))
+    .flatMap((nodes): Parameter[] => given.filter((parameter): boolean => parameter.nodes === nodes));
+  if (own.length === 0 && given.length > 0)
+    warnings.push(`${name} is ignored, because it is given only for other nodes. This one is ${node}.`);
+  return own.at(-1)?.value;
+}
+
+/** The rules for a node of this name. Of several for one name, ROS takes the first. */
+export function remappingsFor({ remappings }: RosArguments, name: string): Map<string, string> {
+  const own = remappings.filter(({ node = name }): boolean => node === name).reverse();
+  return new Map(own.map(({ from, to }): [string, string] => [from === '__name' ? '__node' : from, to]));
+}
+
 /** The one setting that `--ros-args` can give a plugin, with a warning about whatever else it holds. */
 export function settingsFromRosArguments(args: string[]): Overrides {
-  const { simTimes, config, remappings, ignored } = parseRosArguments(args);
+  const parsed = parseRosArguments(args);
   return (settings, warnings): ReturnType<Overrides> => {
     const node = absoluteName(legalNodeName(settings.name), namespaceOf(settings, process.env));
-    const own = simTimes.findLast(({ nodes }): boolean => isFor(nodes, node));
+    const config = parameterFor(parsed, 'config', node, []);
     const unused = [
-      ...ignored,
-      ...[...remappings].map((pair): string => pair.join(':=')),
-      ...(config === undefined ? [] : [`config:=${config}`]),
+      ...parsed.ignored,
+      ...parsed.remappings.map(({ from, to }): string => `${from}:=${to}`),
+      ...(typeof config === 'string' ? [`config:=${config}`] : []),
     ];
     warnings.push(...ignoredWarnings(unused));
-    if (!own && simTimes.length > 0)
-      warnings.push(`use_sim_time is ignored, because it is given only for other nodes. This one is ${node}.`);
-    return own ? { use_sim_time: own.isUsed } : {};
+    const isUsed = parameterFor(parsed, 'use_sim_time', node, warnings);
+    return typeof isUsed === 'boolean' ? { use_sim_time: isUsed } : {};
   };
 }
 
@@ -77,22 +105,19 @@ export function ignoredWarnings(ignored: string[]): string[] {
 
 /** Reads what follows `--ros-args`. */
 export function parseRosArguments(args: string[]): RosArguments {
-  const parsed: RosArguments = { simTimes: [], remappings: new Map(), ignored: [] };
+  const parsed: RosArguments = { parameters: [], remappings: [], patterns: new Set(), ignored: [] };
   for (let at = 0; at < args.length; at++) {
     const option = args[at] ?? '';
     if (['-p', '--param', '-r', '--remap'].includes(option)) {
-      const [, nodes = ALL_NODES, name, value] = /^(?:([\w/*]+):(?!=))?([^:]+):=(.*)$/s.exec(args[++at] ?? '') ?? [];
+      const [, node, name, value] = /^(?:([\w/*]+):(?!=))?([^:]+):=(.*)$/s.exec(args[++at] ?? '') ?? [];
       if (name === undefined || value === undefined)
         throw new UsageError(`${option} needs NAME:=VALUE, not ${quote(args[at] ?? '')}.`);
-      if (option === '-r' || option === '--remap') parsed.remappings.set(name, value);
-      else if (!setParameter(parsed, { nodes, name, value })) parsed.ignored.push(`${name}:=${value}`);
+      if (option === '-r' || option === '--remap') parsed.remappings.push({ node, from: name, to: value });
+      else if (!setParameter(parsed, { nodes: node ?? ALL_NODES, name, value }))
+        parsed.ignored.push(`${name}:=${value}`);
     } else if (option === '--params-file') {
       const file = readTextFile(args[++at] ?? '', (text): unknown => parseYaml(text).value);
-      const parameters = parametersIn(file);
-      const config = parameters.find(({ name }): boolean => name === 'config');
-      const areSet = parameters
-        .filter((each): boolean => each.name !== 'config' || each === config)
-        .map((each): boolean => setParameter(parsed, each));
+      const areSet = parametersIn(file).map((each): boolean => setParameter(parsed, each));
       if (!areSet.includes(true)) parsed.ignored.push(`${option} ${args[at] ?? ''}`);
     } else if (option !== '--ros-args' && option !== '--') parsed.ignored.push(option);
   }

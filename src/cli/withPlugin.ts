@@ -1,14 +1,12 @@
 import { OwedDuties } from '../agent/OwedDuties.js';
-import { describeValue, isRecord } from '../base/values.js';
 import { PluginClient } from '../client/PluginClient.js';
 import { PROGRAM } from '../host/environment/locations.js';
 import { parseLogLine } from '../host/logging/relayLogLine.js';
 import { loadPluginSettings } from '../host/settings/agentSettings.js';
 import { type PluginSettings, readPluginSettings } from '../host/settings/pluginSettings.js';
 import { messageOf } from '../protocol/errors.js';
-import { parseRequestJson, RepeatedKeyError } from '../protocol/exactJson.js';
 import type { Duties } from '../protocol/params.js';
-import { type Command, type Flags, UsageError } from './flags.js';
+import type { Command, Flags } from './flags.js';
 import { printAside } from './print.js';
 import { BROKER_FLAGS, BROKER_HELP, remoteSettingsOf } from './remoteFlags.js';
 
@@ -107,21 +105,4 @@ export async function withPlugin<Result>(
   } finally {
     await plugin.close();
   }
-}
-
-/** People give a ROS name, or paste a URI. */
-export function uriOf(plugin: PluginClient, nameOrUri: string): string {
-  return nameOrUri.startsWith(plugin.uri('/')) ? nameOrUri : plugin.uri(nameOrUri);
-}
-
-export function parsePayload(text = '{}'): Record<string, unknown> {
-  let payload: unknown;
-  try {
-    payload = parseRequestJson(text);
-  } catch (error) {
-    if (error instanceof RepeatedKeyError) throw new UsageError(error.message);
-    throw new UsageError(`The payload is not JSON (${messageOf(error)}). Quote it like this: '{"data": 1}'.`);
-  }
-  if (!isRecord(payload)) throw new UsageError(`The payload must be a JSON object, not ${describeValue(payload)}.`);
-  return payload;
 }

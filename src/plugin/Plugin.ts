@@ -6,7 +6,12 @@ import { packageVersion } from '../host/environment/locations.js';
 import { type Logger, setLogLevel } from '../host/logging/logger.js';
 import type { Output } from '../host/logging/Output.js';
 import { refuseStrayGuards } from '../host/settings/guardKeys.js';
-import { DEFAULT_SETTINGS, type PluginSettings, readPluginSettings } from '../host/settings/pluginSettings.js';
+import {
+  DEFAULT_SETTINGS,
+  namedTfTopics,
+  type PluginSettings,
+  readPluginSettings,
+} from '../host/settings/pluginSettings.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import { requestLine } from '../protocol/lines.js';
 import { Outbox } from '../protocol/Outbox.js';
@@ -110,6 +115,7 @@ export class Plugin {
       node: bridge.ros.fullName.slice(1),
       rosDistro: bridge.install.distro,
       rmw: bridge.ros.rmw,
+      tfTopics: namedTfTopics(settings, bridge.ros.namespace),
       monotonicMs: monotonicMs(),
       warnings,
     };

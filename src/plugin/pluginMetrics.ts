@@ -91,7 +91,10 @@ export function startPluginMetrics(settings: MetricsSettings, bridge: Counted, q
   );
   for (const [key, name, description] of TOPIC_COUNTERS) {
     metrics.expose('counter', name, description, (): Reading => {
-      const all = bridge.feeds.all().map(({ topic, counts }): [{ topic: string }, number] => [{ topic }, counts[key]]);
+      const sumsByTopic = new Map<string, number>();
+      for (const { topic, counts } of bridge.feeds.all())
+        sumsByTopic.set(topic, (sumsByTopic.get(topic) ?? 0) + counts[key]);
+      const all = [...sumsByTopic].map(([topic, sum]): [{ topic: string }, number] => [{ topic }, sum]);
       const rest = all.splice(MAX_TOPICS);
       return rest.length === 0
         ? all

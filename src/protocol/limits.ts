@@ -25,6 +25,7 @@ export const LIMITS = {
   unconvertedBytes: 32 * MIB,
   heldBytes: 128 * MIB,
   messageBytes: 128 * MIB,
+  pixels: 2 ** 26,
   uriLength: 8192,
   rosNameLength: 247,
   fieldPaths: 256,

@@ -55,6 +55,7 @@ const control = only(
     pose: only({ translation: vector, rotation: quaternion, position: vector, orientation: quaternion }, []),
     cancel: {},
     deadman: milliseconds,
+    timeout: milliseconds,
     takeOver: flag,
   },
   ['stream'],
@@ -62,6 +63,20 @@ const control = only(
 
 const call = only({ uri: text, payload: { type: ['object', 'null'] }, timeout: milliseconds }, ['uri']);
 const goal = only({ goal: text }, ['goal']);
+
+/** In the order of rcl_interfaces/ParameterType, from 1. */
+export const PARAMETER_TYPES = [
+  'bool',
+  'integer',
+  'double',
+  'string',
+  'byte_array',
+  'bool_array',
+  'integer_array',
+  'double_array',
+  'string_array',
+] as const;
+export type ParameterType = (typeof PARAMETER_TYPES)[number];
 
 /** What a plugin owes the robot: the stops of its deadmen, and the cancelling of its goals. */
 export const DUTIES = only(
@@ -86,6 +101,7 @@ export const PARAMS_SCHEMAS = {
   initialize: { type: 'object', properties: { settings: {}, reportDuties: flag } },
   'topics/list': none,
   'inputs/list': none,
+  'topics/info': only({ uri: text }, ['uri']),
   'types/describe': only({ type: text }, ['type']),
   subscribe: only({ uri: text }, ['uri']),
   unsubscribe: only({ subscription: { type: 'integer' } }, ['subscription']),
@@ -109,11 +125,18 @@ export const PARAMS_SCHEMAS = {
   'goals/result': goal,
   'parameters/list': only({ node: text }, ['node']),
   'parameters/get': only({ node: text, names: { type: 'array', items: text } }, ['node', 'names']),
-  'parameters/set': only({ node: text, values: { type: 'object' } }, ['node', 'values']),
+  'parameters/set': only(
+    {
+      node: text,
+      values: { type: 'object' },
+      types: { type: 'object', additionalProperties: { enum: PARAMETER_TYPES } },
+    },
+    ['node', 'values'],
+  ),
   'streams/configure': only({ config: { type: ['object', 'string'] } }, ['config']),
   'streams/list': none,
   'streams/control': control,
-  'streams/command': only({ command: text, text, takeOver: flag }, ['command']),
+  'streams/command': only({ command: text, text, timeout: milliseconds, takeOver: flag }, ['command']),
   'duties/fulfil': DUTIES,
   'graph/check': none,
   status: none,

@@ -11,6 +11,8 @@ export interface Topic {
   problem?: string;
 }
 
+export type EndpointInfo = Topic['publishers'][number] & { type: string };
+
 export interface Service {
   uri: string;
   service: string;
@@ -48,6 +50,8 @@ export interface MessageDescription {
   schema: Record<string, unknown>;
   fields: string[];
   example: unknown;
+  /** Those of a nested message are named by its path, as in `status.STATUS_FIX`. */
+  constants: { name: string; type: string; value: unknown }[];
 }
 
 export type TypeDescription =
@@ -132,12 +136,21 @@ export interface Results {
     node: string;
     rosDistro: string;
     rmw: string;
+    /** The setting of that name, with absolute names. */
+    tfTopics?: string[] | undefined;
     /** The clock that a request's `received` is read against. */
     monotonicMs: number;
     warnings: string[];
   };
   'topics/list': { topics: Topic[] };
   'inputs/list': { inputs: Pick<Topic, 'uri' | 'topic' | 'type'>[] };
+  'topics/info': {
+    uri: string;
+    topic: string;
+    type: string | null;
+    publishers: EndpointInfo[];
+    subscribers: EndpointInfo[];
+  };
   'types/describe': TypeDescription;
   subscribe: { subscription: number };
   unsubscribe: null;

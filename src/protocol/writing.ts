@@ -7,6 +7,7 @@ const READING: Method[] = [
   'shutdown',
   'topics/list',
   'inputs/list',
+  'topics/info',
   'services/list',
   'streams/list',
   'types/describe',

@@ -13,3 +13,26 @@ test('check prints settings as understood, with no ROS', async ({ world }) => {
   const wrong = world.file('b.json', { components: [{ id: 'plugin', settings: { allowCall: ['('] } }] });
   expect(await world.run(['check', wrong])).toMatchObject({ code: 1, stderr: expect.stringContaining('allowCall[0]') });
 });
+
+test.for([
+  [{ ROS_DOMAIN_ID: 'seven' }, 'ROS_DOMAIN_ID is "seven"'],
+  [{ RMW_IMPLEMENTATION: 'rmw_fastdds_cpp' }, 'RMW_IMPLEMENTATION is'],
+  [{ ROS_SECURITY_ENABLE: 'true', ROS_SECURITY_STRATEGY: 'Enforce' }, 'does not start with these envVariables'],
+  [{ NODE_OPTIONS: '--nonsense' }, '--nonsense'],
+  [{ ANYTHING: 'harmless' }, undefined],
+])('check finds what in %j would stop the plugin', async ([envVariables, cause], { world }) => {
+  const file = world.file('a.json', { components: [{ id: 'plugin', settings: { envVariables } }] });
+  expect(await world.run(['check', file])).toMatchObject(
+    cause ? { code: 1, stderr: expect.stringContaining(cause) } : { code: 0, stderr: '' },
+  );
+});
+
+test('check names a misspelt ros2_adapter_configuration, wherever it stands', async ({ world }) => {
+  const misspelt = { ros2_adapter_config: { subscribers: [] } };
+  const [alone, inside] = await Promise.all([
+    world.run(['check', world.file('a.json', misspelt)]),
+    world.run(['check', world.file('b.json', { components: [{ id: 'plugin', settings: misspelt }] })]),
+  ]);
+  const cause = expect.stringMatching(/"ros2_adapter_config".*"ros2_adapter_configuration"/);
+  expect([alone.code, alone.stderr, inside.stderr]).toEqual([1, cause, cause]);
+});

@@ -1,6 +1,7 @@
 """Real Python's answers, for the republisher's tests. Reads a JSON list of expressions, and prints their values."""
 
 import json
+import math
 import struct
 import sys
 import warnings
@@ -8,7 +9,7 @@ import warnings
 import yaml
 
 warnings.simplefilter("ignore")
-NAMES = {"json": json, "yaml": yaml, "double": lambda text: struct.unpack(">d", bytes.fromhex(text))[0]}
+NAMES = {"json": json, "math": math, "yaml": yaml, "double": lambda text: struct.unpack(">d", bytes.fromhex(text))[0]}
 
 
 def answer(expression):

@@ -1,4 +1,5 @@
 import type { PluginClient } from '../../client/PluginClient.js';
+import { domainsInUse } from './domainsInUse.js';
 import { type DdsSetUp, noNodesRemedy } from './examineDds.js';
 import { fault, faultFromError, type Finding, note } from './Finding.js';
 
@@ -34,7 +35,18 @@ export async function examineGraph(
       fault('use_sim_time is on, and no node publishes /clock.', 'Start the simulation, or turn the setting off.'),
     );
   // A plain DDS program has topics or services, and no node.
-  if (nodes.length + topics.length + services.length === 0)
-    findings.push(fault('No other node is visible.', noNodesRemedy(setUp)));
+  const isEmpty = nodes.length + topics.length + services.length === 0;
+  const own = Number(setUp.environment.ROS_DOMAIN_ID || 0);
+  const others = domainsInUse().filter((domain): boolean => domain !== own);
+  const elsewhere =
+    others.length === 0
+      ? ''
+      : ` This is domain ${own}, and on this host ROS_DOMAIN_ID ${others.join(', ')} ${others.length > 1 ? 'are' : 'is'} in use.`;
+  if (isEmpty) findings.push(fault(`No other node is visible.${elsewhere}`, noNodesRemedy(setUp)));
+  // The agent's own plugin is a node too, and is as likely to be on the wrong domain.
+  else if (elsewhere !== '' && topics.every(({ topic }): boolean => ['/rosout', '/parameter_events'].includes(topic)))
+    findings.push(
+      note(`No node here publishes anything of its own.${elsewhere}`, "Check that this is the robot's domain."),
+    );
   return { nodes, findings };
 }

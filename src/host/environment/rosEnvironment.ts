@@ -87,13 +87,20 @@ export function ddsStartRemedy(vendor: Vendor | undefined, environment: NodeJS.P
 /** What would stop ROS from starting. rcl ends the process over some of these, so they are checked first. */
 export function environmentFaults(install: RosInstall, environment: NodeJS.ProcessEnv): string[] {
   const faults: string[] = [];
-  const { RMW_IMPLEMENTATION: rmw, ROS_DOMAIN_ID: domain } = environment;
+  const { RMW_IMPLEMENTATION: rmw } = environment;
   if (rmw && !(/^rmw_\w+_\w+$/.test(rmw) && hasLibrary(install, rmw))) {
     const debian = `ros-${install.distro}-${rmw.replaceAll('_', '-')}`;
     faults.push(
       `RMW_IMPLEMENTATION is ${quote(rmw)}, which is not on LD_LIBRARY_PATH. Install it (${debian}), or unset the variable.`,
     );
   }
+  return [...faults, ...variableFaults(environment)];
+}
+
+/** Those that are wrong with any ROS. */
+export function variableFaults(environment: NodeJS.ProcessEnv): string[] {
+  const faults: string[] = [];
+  const { ROS_DOMAIN_ID: domain } = environment;
   if (domain && !(/^(0|[1-9]\d*)$/.test(domain) && Number(domain) <= LAST_DOMAIN))
     faults.push(`ROS_DOMAIN_ID is ${quote(domain)}. Set it to a whole number from 0 to ${LAST_DOMAIN}.`);
   if (isLocalhostOnly(environment) === undefined)

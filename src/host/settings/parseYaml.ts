@@ -18,7 +18,7 @@ function sexagesimal(digits: string): number {
 }
 
 /** YAML 1.1 as PyYAML reads it, which these files were written for: `y` and `1e3` are strings, `010` is 8. */
-function resolvePlain(text: string): unknown {
+export function resolvePlain(text: string): unknown {
   if (/^(|~|null|Null|NULL)$/.test(text)) return null;
   if (/^(yes|Yes|YES|true|True|TRUE|on|On|ON)$/.test(text)) return true;
   if (/^(no|No|NO|false|False|FALSE|off|Off|OFF)$/.test(text)) return false;
@@ -35,14 +35,22 @@ function resolvePlain(text: string): unknown {
   return isFloat ? sign * sexagesimal(digits) : text;
 }
 
-function scalarValue({ value, type, tag }: Scalar): unknown {
+function scalarValue({ value, type, tag }: Scalar, readPlain: typeof resolvePlain): unknown {
   const text = typeof value === 'string' ? value : '';
   if (tag === 'tag:yaml.org,2002:float') return Number(resolvePlain(text));
-  return tag === 'tag:yaml.org,2002:str' || (type !== 'PLAIN' && tag === undefined) ? text : resolvePlain(text);
+  return tag === 'tag:yaml.org,2002:str' || (type !== 'PLAIN' && tag === undefined)
+    ? text
+    : (tag === undefined ? readPlain : resolvePlain)(text);
 }
 
-/** Parses one YAML document, with anchors and merge keys. Errors give the line. */
-export function parseYaml(text: string): ParsedYaml {
+function hintFor(text: string, line: number): string {
+  if (text.includes('\u00a0')) return '. The file has non-breaking spaces; replace them with plain ones';
+  const isLambda = /: +\(?lambda\b/.test(text.split(/\r\n?|\n/)[line - 1] ?? '');
+  return isLambda ? `. Put the lambda in quotes, as in 'lambda x: x > 0', or YAML takes its colon for a key` : '';
+}
+
+/** Parses one YAML document, with anchors and merge keys. Errors give the line. `readPlain` reads unquoted values. */
+export function parseYaml(text: string, readPlain = resolvePlain): ParsedYaml {
   const lineCounter = new LineCounter();
   // The library's own check of keys takes quadratic time.
   const document = parseDocument(text.replace(/\r\n?/g, '\n'), {
@@ -53,8 +61,8 @@ export function parseYaml(text: string): ParsedYaml {
   });
   const [error] = document.errors;
   if (error) {
-    const hint = text.includes('\u00a0') ? '. The file has non-breaking spaces; replace them with plain ones' : '';
-    throw new Error(`line ${lineCounter.linePos(error.pos[0]).line}: ${error.message}${hint}`);
+    const { line } = lineCounter.linePos(error.pos[0]);
+    throw new Error(`line ${line}: ${error.message}${hintFor(text, line)}`);
   }
   const linesByContainer = new Map<unknown, Map<string | number | undefined, number>>();
   const nodesByAnchor = new Map<string, unknown>();
@@ -77,7 +85,7 @@ export function parseYaml(text: string): ParsedYaml {
     }
     if (!isScalar(node) && !isMap(node) && !isSeq(node)) return null;
     if (node.anchor !== undefined && !isAliased) nodesByAnchor.set(node.anchor, node);
-    if (isScalar(node)) return scalarValue(node);
+    if (isScalar(node)) return scalarValue(node, readPlain);
     const lines = new Map<string | number | undefined, number>([[undefined, lineAt(node)]]);
     const child = (item: unknown): unknown => convert(item, depth + 1, isAliased);
     let container: unknown;

@@ -49,6 +49,8 @@ export const SETTINGS_SCHEMA = {
     allowCall: patterns,
     ros2_adapter_configuration: { type: ['object', 'string'] },
     adapterConfigFile: { type: 'string', minLength: 1 },
+    appConfig: { type: 'object', additionalProperties: { type: ['string', 'number', 'boolean'] } },
+    tfTopics: { type: 'array', items: { type: 'string' }, minItems: 1, description: 'a list of one or more topics' },
     republisherConfigFile: { type: 'string', minLength: 1 },
     metrics: {},
     includeHidden: { type: 'boolean' },
@@ -114,6 +116,10 @@ export function namespaceOf(settings: PluginSettings, environment: NodeJS.Proces
   return written === '' ? '/' : checkRosName(absoluteName(written), 'ROS_NAMESPACE');
 }
 
+export function namedTfTopics({ tfTopics }: PluginSettings, namespace: string): string[] | undefined {
+  return tfTopics?.map((topic, index): string => checkRosName(absoluteName(topic, namespace), `tfTopics[${index}]`));
+}
+
 /** Checks the settings and fills in the defaults. Warnings are added to `warnings`. */
 export function readPluginSettings(written: unknown, warnings: string[]): PluginSettings {
   if (!isRecord(written)) throw invalidParams('settings', `must be an object, not ${describeValue(written)}.`);
@@ -127,5 +133,6 @@ export function readPluginSettings(written: unknown, warnings: string[]): Plugin
     metrics: readMetricsSettings(checked.metrics, warnings),
   };
   namespaceOf(settings, settings.envVariables);
+  namedTfTopics(settings, '/');
   return settings;
 }

@@ -51,6 +51,19 @@ function leafPaths(type: MessageType): string[] {
   });
 }
 
+function constantsOf({ constants, fields }: MessageType, prefix = ''): MessageDescription['constants'] {
+  return [
+    ...constants.map((constant): MessageDescription['constants'][number] => ({
+      name: prefix + constant.name,
+      type: shapeName(constant),
+      value: constant.value,
+    })),
+    ...fields.flatMap(({ name, type, array }): MessageDescription['constants'] =>
+      typeof type === 'string' ? [] : constantsOf(type, `${prefix}${name}${array ? '[0]' : ''}.`),
+    ),
+  ];
+}
+
 /** The result of `types/describe`, for a message, a service or an action. */
 export function describeType(catalog: TypeCatalog, converter: Converter, name: string): TypeDescription {
   const describe = (type: MessageType): MessageDescription => ({
@@ -62,6 +75,7 @@ export function describeType(catalog: TypeCatalog, converter: Converter, name: s
     },
     fields: leafPaths(type),
     example: converter.toRawJson(type, converter.toCdr(type, {})),
+    constants: constantsOf(type),
   });
   const { fullName, file } = catalog.locate(name);
   const type = shortTypeName(fullName);

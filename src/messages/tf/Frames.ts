@@ -1,6 +1,7 @@
 import type { MessageValue } from '../conversion/decodeMessage.js';
 import { asList, asMessage, asText } from '../conversion/values.js';
-import { compose, IDENTITY, invert, normalise, toTransform, type Transform } from './transforms.js';
+import { isStaticTf } from './tfTopics.js';
+import { compose, IDENTITY, invert, isSame, normalise, toTransform, type Transform } from './transforms.js';
 
 export interface FrameNode {
   name: string;
@@ -13,7 +14,14 @@ interface Edge {
   parent: string;
   child: string;
   transform: Transform;
-  isStatic: boolean;
+  topic: string;
+}
+
+/** Of one TFMessage. The lists are of child frames. */
+export interface Added {
+  valid: string[];
+  invalid: string[];
+  hasChanged: boolean;
 }
 
 const MAX_FRAMES = 1000;
@@ -32,14 +40,19 @@ export class Frames {
   /** Oldest first. */
   readonly #edgesByChild = new Map<string, Edge>();
 
-  /** Takes a TFMessage, and returns the child frames whose transforms are not valid. */
-  add(message: MessageValue, isStatic: boolean): string[] {
-    return asList(message.transforms)
-      .map(asMessage)
-      .flatMap((edge): string | [] => {
-        const child = frameName(asText(edge.child_frame_id));
-        return this.#set(frameOf(edge), child, toTransform(edge.transform), isStatic) ? [] : child;
-      });
+  /** `topics` are as `tfTopicsFor` gives them. */
+  constructor(readonly topics: string[]) {}
+
+  add(message: MessageValue, topic: string): Added {
+    const added: Added = { valid: [], invalid: [], hasChanged: false };
+    for (const edge of asList(message.transforms).map(asMessage)) {
+      const [parent, child] = [frameOf(edge), frameName(asText(edge.child_frame_id))];
+      const transform = normalise(toTransform(edge.transform));
+      const isValid = transform && parent !== '' && child !== '' && parent !== child;
+      added[isValid ? 'valid' : 'invalid'].push(child);
+      if (isValid && this.#set({ parent, child, transform, topic })) added.hasChanged = true;
+    }
+    return added;
   }
 
   /** The frames that have no parent. */
@@ -50,18 +63,23 @@ export class Frames {
     return [...roots].sort();
   }
 
-  /** Returns whether it was a valid edge. */
-  #set(parent: string, child: string, given: Transform, isStatic: boolean): boolean {
-    const transform = normalise(given);
-    if (!transform || parent === '' || child === '' || parent === child) return false;
-    this.#edgesByChild.delete(child);
-    this.#edgesByChild.set(child, { parent, child, transform, isStatic });
+  /** A topic and its static twin have one rank. */
+  #rankOf({ topic }: Edge): number {
+    return Math.max(this.topics.indexOf(topic), this.topics.indexOf(topic.replace(/_static$/, '')));
+  }
+
+  /** Returns whether anything has changed. */
+  #set(next: Edge): boolean {
+    const former = this.#edgesByChild.get(next.child);
+    if (former && former.topic !== next.topic && this.#rankOf(former) > this.#rankOf(next)) return false;
+    this.#edgesByChild.delete(next.child);
+    this.#edgesByChild.set(next.child, next);
     if (this.#edgesByChild.size > MAX_FRAMES) {
       // A detector may invent frames for ever. A static one is sent only once, so it goes last.
       const edges = [...this.#edgesByChild.values()];
-      this.#edgesByChild.delete((edges.find((edge): boolean => !edge.isStatic) ?? edges[0])?.child ?? '');
+      this.#edgesByChild.delete((edges.find((edge): boolean => !isStaticTf(edge.topic)) ?? edges[0])?.child ?? '');
     }
-    return true;
+    return former?.parent !== next.parent || !isSame(former.transform, next.transform);
   }
 
   /** Every frame that is connected to the root, its ancestors by inverted edges. */

@@ -34,6 +34,12 @@ export function toTransform(value: Value | undefined): Transform {
   };
 }
 
+export function isSame(a: Transform, b: Transform): boolean {
+  const isAlong = (axis: keyof Vector): boolean =>
+    a.translation[axis] === b.translation[axis] && a.rotation[axis] === b.rotation[axis];
+  return isAlong('x') && isAlong('y') && isAlong('z') && a.rotation.w === b.rotation.w;
+}
+
 function multiply(a: Quaternion, b: Quaternion): Quaternion {
   return {
     x: a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,

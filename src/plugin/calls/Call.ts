@@ -17,6 +17,8 @@ export interface CallRequest {
   requester: Requester;
   /** Counted from the receipt of the request. */
   timeoutMs?: number | undefined;
+  /** In place of the default for a service, if there is no `timeoutMs`. */
+  serviceTimeoutMs?: number;
   context: RequestContext;
   onFeedback?: (payload: RawJson) => void;
   /**
@@ -157,11 +159,11 @@ export class Call {
   }
 
   async #callService(client: ServiceClient): Promise<ServiceOutcome> {
-    const { payload, requester, timeoutMs } = this.#request;
+    const { payload, requester, timeoutMs, serviceTimeoutMs = SERVICE_TIMEOUT_MS } = this.#request;
     const { request, response } = client.type;
     const cdr = this.#converter.toCdr(request, withStamp(request, payload(request)));
-    const left = SERVICE_TIMEOUT_MS - (performance.now() - this.#startedAt);
-    if (timeoutMs === undefined) this.#after(left, (): void => this.fail(this.#timeout(SERVICE_TIMEOUT_MS)));
+    const left = serviceTimeoutMs - (performance.now() - this.#startedAt);
+    if (timeoutMs === undefined) this.#after(left, (): void => this.fail(this.#timeout(serviceTimeoutMs)));
     let absences = 0;
     const watch = (): void => {
       // While another server joins or leaves, ROS briefly calls the service unavailable.

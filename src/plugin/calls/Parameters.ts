@@ -2,6 +2,7 @@ import type { MessageValue } from '../../messages/conversion/decodeMessage.js';
 import { asList, asMessage, asText } from '../../messages/conversion/values.js';
 import { messageOf } from '../../protocol/errors.js';
 import { LIMITS } from '../../protocol/limits.js';
+import { PARAMETER_TYPES, type ParameterType, type Params } from '../../protocol/params.js';
 import type { Results } from '../../protocol/results.js';
 import { absoluteName, checkRosName } from '../../protocol/rosNames.js';
 import type { RequestContext } from '../RequestContext.js';
@@ -67,7 +68,10 @@ export class Parameters {
     });
   }
 
-  set(node: string, values: Record<string, unknown>, context: RequestContext): Promise<Results['parameters/set']> {
+  set(
+    { node, values, types = {} }: Params<'parameters/set'>,
+    context: RequestContext,
+  ): Promise<Results['parameters/set']> {
     this.#ros.guard.checkCall(`${nodeName(node)}/set_parameters`, false, 'agent');
     return this.#inTurn(node, context, async (ask): Promise<Results['parameters/set']> => {
       const descriptorsByName = await askByName(ask, 'describe_parameters', 'descriptors', Object.keys(values));
@@ -75,7 +79,16 @@ export class Parameters {
       const parameters = Object.entries(values).flatMap(([name, value]): { name: string; value: unknown }[] => {
         try {
           resultsByName.set(name, { ok: false, reason: 'The node gave no answer for it.' });
-          return [{ name, value: this.#convert(value, descriptorsByName.get(name)) }];
+          return [
+            {
+              name,
+              value: this.#convert(
+                value,
+                descriptorsByName.get(name),
+                Object.hasOwn(types, name) ? types[name] : undefined,
+              ),
+            },
+          ];
         } catch (error) {
           resultsByName.set(name, { ok: false, reason: messageOf(error).replace(/^\w+_value/, name) });
           return [];
@@ -91,10 +104,15 @@ export class Parameters {
     });
   }
 
-  #convert(value: unknown, descriptor: MessageValue | undefined): Record<string, unknown> {
+  #convert(
+    value: unknown,
+    descriptor: MessageValue | undefined,
+    asked: ParameterType | undefined,
+  ): Record<string, unknown> {
     if (value === null) throw new Error('null is not a parameter value. Give a boolean, number, string or array.');
     const declared = Number(descriptor?.type ?? 0);
-    const type = declared === 0 || descriptor?.dynamic_typing === true ? inferParameterType(value, declared) : declared;
+    const isOpen = declared === 0 || descriptor?.dynamic_typing === true;
+    const type = !isOpen ? declared : asked ? PARAMETER_TYPES.indexOf(asked) + 1 : inferParameterType(value, declared);
     const converted = toParameterValue(type, value);
     this.#ros.converter.toCdr(this.#ros.types.message('rcl_interfaces/msg/ParameterValue'), converted);
     return converted;

@@ -1,4 +1,18 @@
-import { Byte, PyMessage, type PyValue, Tuple } from './values.js';
+import { checkedInteger } from './arithmetic.js';
+import { spend, spendOnText } from './budget.js';
+import { itemsOf, listed } from './sequences.js';
+import {
+  Byte,
+  Dict,
+  PyFunction,
+  PyMessage,
+  PySet,
+  type PyValue,
+  Range,
+  Tuple,
+  typeName,
+  unsupported,
+} from './values.js';
 
 const SHORT_ESCAPES: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\r': '\\r', '\\': '\\\\' };
 
@@ -15,32 +29,53 @@ export function floatRepr(value: number): string {
   return Number.isInteger(value) ? `${value}.0` : String(value);
 }
 
+function escape(character: string): string {
+  const code = character.codePointAt(0) ?? 0;
+  spend(1);
+  return (
+    SHORT_ESCAPES[character] ??
+    (code < 0x100 ? `\\x${hex(code, 2)}` : code < 0x10000 ? `\\u${hex(code, 4)}` : `\\U${hex(code, 8)}`)
+  );
+}
+
 function quoted(text: string, unprintable: RegExp): string {
+  spendOnText(text.length);
   const mark = text.includes("'") && !text.includes('"') ? '"' : "'";
-  const escape = (character: string): string => {
-    const code = character.codePointAt(0) ?? 0;
-    return (
-      SHORT_ESCAPES[character] ??
-      (code < 0x100 ? `\\x${hex(code, 2)}` : code < 0x10000 ? `\\u${hex(code, 4)}` : `\\U${hex(code, 8)}`)
-    );
-  };
   return mark + text.replace(unprintable, escape).replaceAll(mark, `\\${mark}`) + mark;
 }
 
 export function repr(value: PyValue): string {
+  spend(1);
   if (value === null) return 'None';
   if (typeof value === 'boolean') return value ? 'True' : 'False';
-  if (typeof value === 'bigint') return value.toString();
+  if (typeof value === 'bigint') return checkedInteger(value).toString();
   if (typeof value === 'number') return floatRepr(value);
   if (typeof value === 'string') return quoted(value, /(?! )[\p{C}\p{Z}\\]/gu);
   if (value instanceof Byte) return repr(Buffer.of(value.code));
   if (Buffer.isBuffer(value)) return `b${quoted(value.toString('latin1'), /[^ -~]|\\/g)}`;
   if (Array.isArray(value)) return `[${value.map(repr).join(', ')}]`;
   if (value instanceof Tuple) return `(${value.items.map(repr).join(', ')}${value.items.length === 1 ? ',' : ''})`;
-  if (value instanceof Map)
-    return `{${[...value].map(([key, item]): string => `${repr(key)}: ${repr(item)}`).join(', ')}}`;
+  if (value instanceof Dict)
+    return `{${value
+      .entries()
+      .map(([key, item]): string => `${repr(key)}: ${repr(item)}`)
+      .join(', ')}}`;
+  if (value instanceof PySet) {
+    const list = repr(itemsOf(value));
+    if (value.name.startsWith('dict')) return `${value.name}(${list})`;
+    const braced = value.members.size === 0 ? '' : `{${list.slice(1, -1)}}`;
+    return value.name === 'set' && braced !== '' ? braced : `${value.name}(${braced})`;
+  }
+  if (value instanceof Range)
+    return `range(${value.start}, ${value.stop}${value.step === 1n ? '' : `, ${value.step}`})`;
+  if (value instanceof PyFunction && value.isType) return `<class '${value.name}'>`;
+  if (!(value instanceof PyMessage)) return `<${typeName(value)}>`;
   const members = value.entries().map(([name, item]): string => `${name}=${repr(item)}`);
-  return `${value.type.name.replaceAll('/', '.')}(${members.join(', ')})`;
+  return `${typeName(value)}(${members.join(', ')})`;
+}
+
+export function ascii(value: PyValue): string {
+  return repr(value).replace(/\P{ASCII}/gu, escape);
 }
 
 export function str(value: PyValue): string {
@@ -50,15 +85,21 @@ export function str(value: PyValue): string {
 /** `python` is `json.dumps` to the byte. `strict` has `null` for NaN and the infinities, and a number for a `byte`. */
 export function dumps(value: PyValue, dialect: 'python' | 'strict'): string {
   const inner = (item: PyValue): string => dumps(item, dialect);
-  if (value === null || typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  spend(typeof value === 'string' ? 1 + value.length : 1);
+  if (typeof value === 'bigint') return repr(value);
+  if (value === null || typeof value === 'boolean') return String(value);
   if (typeof value === 'number')
     return Number.isFinite(value) ? floatRepr(value) : dialect === 'strict' ? 'null' : String(value);
   if (typeof value === 'string')
     return JSON.stringify(value).replace(/[^ -~]/g, (unit): string => `\\u${hex(unit.charCodeAt(0), 4)}`);
   if (value instanceof Byte) return dialect === 'strict' ? String(value.code) : inner(String.fromCharCode(value.code));
   if (Buffer.isBuffer(value)) return inner(value.toString('latin1'));
-  if (Array.isArray(value) || value instanceof Tuple)
-    return `[${(value instanceof Tuple ? value.items : value).map(inner).join(', ')}]`;
-  const entries = value instanceof PyMessage ? value.entries() : [...value];
-  return `{${entries.map(([key, item]): string => `${inner(key)}: ${inner(item)}`).join(', ')}}`;
+  const items = listed(value);
+  if (items) return `[${items.map(inner).join(', ')}]`;
+  const entries = value instanceof PyMessage || value instanceof Dict ? value.entries() : unsupported('JSON', value);
+  const member = ([key, item]: [PyValue, PyValue]): string =>
+    typeof key === 'object' && key !== null
+      ? unsupported('a key of JSON', key)
+      : `${inner(typeof key === 'string' ? key : inner(key))}: ${inner(item)}`;
+  return `{${entries.map(member).join(', ')}}`;
 }

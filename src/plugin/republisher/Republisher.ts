@@ -48,7 +48,13 @@ export class Republisher {
     for (const { topic, key, value } of statics)
       this.#output(topic).send(key, value, { isKept: true, onChange: false });
     for (const input of inputs.filter(({ mappings }): boolean => mappings.length > 0))
-      this.#stops.push(this.#base.feeds.listen(input.topic, (): TopicListener => this.#listener(input)));
+      this.#stops.push(
+        this.#base.feeds.listen(
+          input.topic,
+          (): TopicListener => this.#listener(input),
+          input.qos.durability !== 'volatile',
+        ),
+      );
     const timer = setInterval(
       (): void => this.#outputsByTopic.forEach((output): void => output.serveNewListeners()),
       LISTENER_POLL_MS,
@@ -81,14 +87,14 @@ export class Republisher {
 
   #listener({ topic, type: declared, qos, isLatched, mappings }: Input): TopicListener {
     const { feeds, log } = this.#base;
-    const senders = mappings.map(({ line, out, onChange, render }): ((message: PyMessage) => void) => {
+    const senders = mappings.map(({ line, out, onChange, render }): ((message: PyMessage, bytes: number) => void) => {
       const [output, report] = [
         this.#output(out.topic),
         this.#reporter(`The mapping "${out.key}" on line ${line} failed on a message`),
       ];
-      return (message): void => {
+      return (message, bytes): void => {
         try {
-          const value = render(message);
+          const value = render(message, bytes);
           if (value !== undefined) output.send(out.key, value, { isKept: isLatched, onChange });
         } catch (error) {
           report(error);
@@ -106,7 +112,7 @@ export class Republisher {
       onSample(sample): void {
         if (sample.type.name !== declared) return;
         const message = new PyMessage(sample.type, feeds.decoder.decode(sample));
-        for (const send of senders) send(message);
+        for (const send of senders) send(message, sample.cdr.length);
       },
     };
   }

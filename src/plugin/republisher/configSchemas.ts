@@ -1,26 +1,25 @@
 import type { FromSchema } from '../../base/FromSchema.js';
 import { LenientCheck } from '../../host/settings/LenientCheck.js';
-import { LIMITS } from '../../protocol/limits.js';
 import { only } from '../../protocol/params.js';
 import { MAPPING_TYPES } from './mappings.js';
 
 const text = { type: 'string' } as const;
-const flag = { type: 'boolean' } as const;
+/** The original takes any value for these, so none disables its entry. */
+const loose = {} as const;
 /** Its items are checked one by one, so that a wrong one does not take the others with it. */
 const list = { type: 'array' } as const;
-const policy = { type: 'integer', minimum: 0, maximum: 2 } as const;
-const out = only({ topic: text, key: text }, ['topic', 'key']);
+const out = only({ topic: text, key: loose }, ['topic', 'key']);
 
 const ENTRY = only(
   {
     topic: text,
     msg_type: text,
     mappings: list,
-    qos: { type: 'integer', minimum: 1, maximum: LIMITS.depth },
-    qos_reliability: policy,
-    qos_durability: policy,
-    latched: flag,
-    on_change: flag,
+    qos: loose,
+    qos_reliability: loose,
+    qos_durability: loose,
+    latched: loose,
+    on_change: loose,
   },
   ['topic', 'msg_type', 'mappings'],
 );
@@ -28,8 +27,8 @@ const MAPPING = only(
   {
     mapping_type: { enum: MAPPING_TYPES },
     field: text,
-    mapping_options: only({ fields: { type: 'array', items: text }, filter: text, on_change: flag }, []),
-    on_change: flag,
+    mapping_options: only({ fields: { type: 'array', items: text }, filter: loose, on_change: loose }, []),
+    on_change: loose,
     out,
   },
   ['out'],

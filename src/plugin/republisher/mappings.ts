@@ -8,10 +8,13 @@ import {
   TIME,
 } from '../../messages/definitions/definitions.js';
 import { messageOf } from '../../protocol/errors.js';
-import { compileFilter, type Known, knownAttribute } from '../pythonEmulation/compileFilter.js';
-import { divideIntegers, isTruthy } from '../pythonEmulation/operators.js';
+import { divideIntegers } from '../pythonEmulation/arithmetic.js';
+import { withinBudget } from '../pythonEmulation/budget.js';
+import { compileFilter } from '../pythonEmulation/compileFilter.js';
+import { type Known, knownField } from '../pythonEmulation/known.js';
 import { dumps, str } from '../pythonEmulation/render.js';
-import { type PyDict, PyMessage, type PyValue } from '../pythonEmulation/values.js';
+import { isTruthy } from '../pythonEmulation/sequences.js';
+import { Dict, PyMessage, type PyValue } from '../pythonEmulation/values.js';
 
 export const MAPPING_TYPES = ['single_field', 'array_of_fields', 'json_of_fields', 'serialize'] as const;
 
@@ -22,8 +25,8 @@ export interface MappingOptions {
   filter?: string | undefined;
 }
 
-/** The value after `key=`, or undefined if the filter holds the message back. */
-export type Render = (message: PyMessage) => string | undefined;
+/** The value after `key=`, or undefined if the filter holds the message back. `bytes` is the message's size. */
+export type Render = (message: PyMessage, bytes: number) => string | undefined;
 
 /** A fault in one of a mapping's keys, whose line the caller knows. */
 export class MappingError extends Error {
@@ -47,7 +50,7 @@ function resolve(from: Shape | undefined, text: string, key: MappingError['key']
   try {
     return {
       text,
-      shape: names.reduce<Shape | undefined>((shape, name): Shape | undefined => knownAttribute(shape, name), from),
+      shape: names.reduce<Shape | undefined>((shape, name): Shape | undefined => knownField(shape, name), from),
       read: (start): PyValue =>
         names.reduce<PyValue>(
           (value, name): PyValue => (value instanceof PyMessage ? (value.attribute(name) ?? null) : null),
@@ -59,11 +62,13 @@ function resolve(from: Shape | undefined, text: string, key: MappingError['key']
   }
 }
 
-function filterOf({ filter }: MappingOptions, argument: Known): (value: PyValue) => boolean {
-  if (filter === undefined) return (): boolean => true;
+/** Gives those of one message's values that the filter keeps. */
+function filterOf({ filter }: MappingOptions, argument: Known): (values: PyValue[], bytes: number) => PyValue[] {
+  if (!filter) return (values): PyValue[] => values;
   try {
     const run = compileFilter(filter, argument);
-    return (value): boolean => isTruthy(run(value));
+    return (values, bytes): PyValue[] =>
+      withinBudget(bytes, (): PyValue[] => values.filter((value): boolean => isTruthy(run(value))));
   } catch (error) {
     throw new MappingError('filter', messageOf(error));
   }
@@ -77,8 +82,8 @@ function timeAsMs(value: PyValue): PyValue {
   );
 }
 
-function project(paths: Path[], value: PyValue, convert = (each: PyValue): PyValue => each): PyDict {
-  return new Map(paths.map(({ text, read }): [string, PyValue] => [text, convert(read(value))]));
+function project(paths: Path[], value: PyValue, convert = (each: PyValue): PyValue => each): Dict {
+  return new Dict(paths.map(({ text, read }): [string, PyValue] => [text, convert(read(value))]));
 }
 
 function arrayOfFields(field: Path, options: MappingOptions): Render {
@@ -87,10 +92,10 @@ function arrayOfFields(field: Path, options: MappingOptions): Render {
   const element = field.shape && elementOf(field.shape);
   const paths = options.fields?.map((text): Path => resolve(element, text, 'fields'));
   const keeps = filterOf(options, element);
-  return (message): string => {
+  return (message, bytes): string => {
     const items = field.read(message);
-    const kept = Array.isArray(items) ? items.filter(keeps) : [];
-    return dumps(new Map([['data', paths ? kept.map((item): PyValue => project(paths, item)) : kept]]), 'python');
+    const kept = Array.isArray(items) ? keeps(items, bytes) : [];
+    return dumps(new Dict([['data', paths ? kept.map((item): PyValue => project(paths, item)) : kept]]), 'python');
   };
 }
 
@@ -106,9 +111,9 @@ function jsonOfFields(field: Path, options: MappingOptions, warn: (error: Mappin
   });
   const shapeOf = ({ shape }: Path): Known => (shape && messageNameOf(shape) === TIME ? { type: 'float64' } : shape);
   const keeps = filterOf(options, new Map(paths.map((path): [string, Known] => [path.text, shapeOf(path)])));
-  return (message): string | undefined => {
+  return (message, bytes): string | undefined => {
     const members = project(paths, field.read(message), timeAsMs);
-    return keeps(members) ? dumps(members, 'python') : undefined;
+    return keeps([members], bytes).length > 0 ? dumps(members, 'python') : undefined;
   };
 }
 
@@ -121,7 +126,7 @@ function serialize(
   for (const name of fields)
     if (!names.includes(name))
       warn(new MappingError('fields', `${quote(name)} is ignored, since it is not a top-level field`));
-  if (filter !== undefined) warn(new MappingError('filter', 'serialize ignores it'));
+  if (filter) warn(new MappingError('filter', 'serialize ignores it'));
   const paths = names
     .filter((name): boolean => fields.length === 0 || fields.includes(name))
     .map((name): Path => resolve(undefined, name, 'fields'));
@@ -140,8 +145,8 @@ export function compileMapping(
   if (options.type === 'array_of_fields') return arrayOfFields(field, options);
   if (options.type === 'json_of_fields') return jsonOfFields(field, options, warn);
   const keeps = filterOf(options, field.shape);
-  return (message): string | undefined => {
+  return (message, bytes): string | undefined => {
     const value = field.read(message);
-    return keeps(value) ? str(timeAsMs(value)) : undefined;
+    return keeps([value], bytes).length > 0 ? str(timeAsMs(value)) : undefined;
   };
 }

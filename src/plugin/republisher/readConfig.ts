@@ -8,10 +8,12 @@ import type { TypeCatalog } from '../../messages/definitions/TypeCatalog.js';
 import { messageOf, RpcError } from '../../protocol/errors.js';
 import type { Qos } from '../../protocol/params.js';
 import { absoluteName, checkRosName } from '../../protocol/rosNames.js';
+import { str } from '../pythonEmulation/render.js';
 import type { Guard } from '../ros/Guard.js';
-import { CHECKS, type WrittenEntry } from './configSchemas.js';
+import { CHECKS } from './configSchemas.js';
+import { filterText, isYes, qosOf } from './looseValues.js';
 import { compileMapping, MappingError, type MappingOptions, type Render } from './mappings.js';
-import { staticValue } from './staticValues.js';
+import { fromYaml, staticValue } from './staticValues.js';
 
 export interface Out {
   topic: string;
@@ -52,21 +54,6 @@ export interface ConfigContext {
 }
 
 export const SECTIONS = ['republishers', 'static_publishers'];
-const DEFAULT_DEPTH = 10;
-
-function wishOf({
-  qos = DEFAULT_DEPTH,
-  qos_reliability: reliability,
-  qos_durability: durability,
-  latched,
-}: WrittenEntry): Partial<Qos> {
-  // Negotiation gives the stronger policy wherever the publishers allow it, so only the weaker needs asking for.
-  return {
-    depth: qos,
-    ...(reliability === 2 && { reliability: 'best_effort' }),
-    ...(durability === 2 && !latched && { durability: 'volatile' }),
-  };
-}
 
 class ConfigReader {
   readonly config: RepublisherConfig = { inputs: [], statics: [], warnings: [], disabled: [] };
@@ -165,7 +152,7 @@ class ConfigReader {
         on_change: onChange,
         out,
       } = this.#check(CHECKS.mapping, item);
-      const options = { type: kind, field, fields: more.fields, filter: more.filter };
+      const options = { type: kind, field, fields: more.fields, filter: filterText(more.filter) };
       const line = this.#yaml.lineOf(item);
       const render = compileMapping(type, options, (error): void =>
         this.#warn(this.#lineOf(item, error) ?? line, error.message),
@@ -177,16 +164,16 @@ class ConfigReader {
           ...options,
           line,
           render,
-          out: { topic: output, key: out.key },
-          onChange: onChange ?? more.on_change ?? written.on_change ?? false,
+          out: { topic: output, key: str(fromYaml(out.key)) },
+          onChange: isYes(onChange ?? more.on_change ?? written.on_change),
         },
       ];
     });
     return {
       topic,
       type: type?.name ?? written.msg_type,
-      qos: wishOf(written),
-      isLatched: written.latched ?? false,
+      qos: qosOf(written, (key, text): void => this.#warn(this.#yaml.lineOf(entry, key), `${key} ${text}`)),
+      isLatched: isYes(written.latched),
       mappings,
     };
   }
@@ -202,10 +189,10 @@ class ConfigReader {
 
   #static(entry: unknown): RepublisherConfig['statics'] {
     const { out, value_from: from } = this.#check(CHECKS.static, entry);
-    const topic = this.#topic(out.topic, 'out.topic');
+    const [topic, key] = [this.#topic(out.topic, 'out.topic'), str(fromYaml(out.key))];
     const found = staticValue(isRecord(entry) ? entry.value : undefined, from, this.#context.packages);
-    if ('text' in found) return [{ topic, key: out.key, value: found.text }];
-    this.#warn(this.#yaml.lineOf(entry), `${quote(out.key)} is not published, since ${found.absence}.`);
+    if ('text' in found) return [{ topic, key, value: found.text }];
+    this.#warn(this.#yaml.lineOf(entry), `${quote(key)} is not published, since ${found.absence}.`);
     return [];
   }
 }

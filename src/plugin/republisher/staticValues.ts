@@ -3,13 +3,13 @@ import { isList, isRecord, quote } from '../../base/values.js';
 import { packageXmlVersion } from '../../host/environment/findRos.js';
 import type { PackageIndex } from '../../messages/definitions/PackageIndex.js';
 import { str } from '../pythonEmulation/render.js';
-import type { PyValue } from '../pythonEmulation/values.js';
+import { Dict, type PyValue } from '../pythonEmulation/values.js';
 import type { WrittenStatic } from './configSchemas.js';
 
-function fromYaml(value: unknown): PyValue {
+export function fromYaml(value: unknown): PyValue {
   if (isList(value)) return value.map(fromYaml);
   if (isRecord(value))
-    return new Map(Object.entries(value).map(([key, item]): [string, PyValue] => [key, fromYaml(item)]));
+    return new Dict(Object.entries(value).map(([key, item]): [string, PyValue] => [key, fromYaml(item)]));
   return typeof value === 'string' ||
     typeof value === 'boolean' ||
     typeof value === 'bigint' ||

@@ -38,7 +38,7 @@ export class ReceivedMessage {
   readonly order: number;
   /** When it was sent, by the publisher's clock, and received, by ours, in epoch ms. */
   readonly sentAt: number;
-  readonly created: number;
+  readonly receivedAt: number;
   /** Of the publisher's messages just before it, how many sampling replaced, and how many found no room. */
   readonly skipped: number;
   readonly dropped: number;
@@ -54,9 +54,14 @@ export class ReceivedMessage {
     this.sentAt = records.number(index, OFFSET.sentAt);
     this.isNumbered = number > 0;
     this.order = number || this.sentAt;
-    this.created = Math.floor(records.number(index, OFFSET.created));
+    this.receivedAt = records.number(index, OFFSET.created);
     this.skipped = records.number(index, OFFSET.skipped);
     this.dropped = records.number(index, OFFSET.dropped);
+  }
+
+  /** In whole milliseconds. */
+  get created(): number {
+    return Math.floor(this.receivedAt);
   }
 
   keep(): this {

@@ -11,7 +11,14 @@ import type { Server } from './Server.js';
 
 /** Until discovery ends, more input than this is left in the pipe. */
 const MAX_WAITING_BYTES = MIB;
-const LISTS: BridgeMethod[] = ['topics/list', 'inputs/list', 'services/list', 'streams/list', 'graph/check'];
+const LISTS: BridgeMethod[] = [
+  'topics/list',
+  'inputs/list',
+  'topics/info',
+  'services/list',
+  'streams/list',
+  'graph/check',
+];
 /** Looking for thousands of names must not keep discovery itself waiting. */
 const SLICE_MS = 20;
 

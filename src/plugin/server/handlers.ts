@@ -35,6 +35,7 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
   const { ros, uris, topicList, publishers, calls, detachedGoals, parameters, log } = bridge;
   const subscriptions = new Subscriptions(outbox);
   const prepareTopic = (topic: string, query: Query): StartSubscription => {
+    if (query.format === 'size') return bridge.topicSubscriptions.prepareSizes(topic, query);
     if (query.format) return bridge.streams.prepareJpegTopic(topic, query);
     if (query.width ?? query.quality)
       query.warnings.push('width and quality are ignored on a topic without format=jpeg.');
@@ -46,6 +47,7 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       return { topics: topicList.topics() };
     },
     'inputs/list': (): Results['inputs/list'] => ({ inputs: topicList.inputs() }),
+    'topics/info': ({ uri }): Results['topics/info'] => topicList.info(uris.rosName(uri)),
     'types/describe': ({ type }): Results['types/describe'] => describeType(ros.types, ros.converter, type),
     subscribe: ({ uri }, request): undefined => {
       const { path, query: text } = uris.split(uri);
@@ -90,8 +92,7 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
     'parameters/list': ({ node }, context): Promise<Results['parameters/list']> => parameters.list(node, context),
     'parameters/get': ({ node, names }, context): Promise<Results['parameters/get']> =>
       parameters.get(node, names, context),
-    'parameters/set': ({ node, values }, context): Promise<Results['parameters/set']> =>
-      parameters.set(node, values, context),
+    'parameters/set': (params, context): Promise<Results['parameters/set']> => parameters.set(params, context),
     'streams/configure': ({ config }, context): Results['streams/configure'] => {
       checkInTime(context);
       try {

@@ -11,6 +11,7 @@ import { checkInTime, withOwnCheck, type RequestContext } from '../RequestContex
 import type { RosNode } from '../ros/RosNode.js';
 import type { AdapterConfig, TopicUse } from './config/configEntries.js';
 import { type Input, messageFor, requestFor } from './pairings.js';
+import type { CommandResponse, Responses } from './sources/ResponseSource.js';
 
 type Control = Params<'streams/control'>;
 type PublishOptions = Pick<Publication, 'context' | 'deadmanMs' | 'takeOver' | 'kind'>;
@@ -29,7 +30,16 @@ const KINDS = ['bitset', 'numeric', 'twist', 'joy', 'point', 'pose', 'cancel'] a
 /** Teleop buttons all arrive on this stream, with their name as the bit's key. */
 const BUTTONS = 'Buttons';
 
+/** Formant's adapter waits for a reply for ever. This only keeps a hung server from holding a call for good. */
+const REPLY_TIMEOUT_MS = 300_000;
+/** After a wait this long for a service that has not answered, nobody expects the command to be published. */
+const STALE_MS = 10_000;
+
 const RUN_OUT = new RpcError(ErrorCode.timeout, 'The deadman has run out.');
+const STALE = new RpcError(
+  ErrorCode.timeout,
+  'nothing was published, because the command had waited long for a service that never answered.',
+);
 
 /** For a goal or a call. The deadman cannot stop those, but it keeps them from being sent once it has run out. */
 function withinDeadman(context: RequestContext, deadmanMs = Infinity): RequestContext {
@@ -53,6 +63,10 @@ function reached(outcomes: Outcome[]): string[] {
 function messages(outcomes: Outcome[]): string[] | undefined {
   const texts = outcomes.flatMap(({ error }): string | [] => error?.message ?? []);
   return texts.length > 0 ? texts : undefined;
+}
+
+function responseOf({ name, payload = null, error }: Outcome): CommandResponse {
+  return { service: name, payload, error: error?.message };
 }
 
 function inputOf(control: Control): { name: string; input: Input | undefined } {
@@ -97,12 +111,14 @@ export class Controls {
   readonly #ros: RosNode;
   readonly #publishers: Publishers;
   readonly #calls: Calls;
+  readonly #responses: Responses;
 
-  constructor(config: AdapterConfig, ros: RosNode, publishers: Publishers, calls: Calls) {
+  constructor(config: AdapterConfig, ros: RosNode, publishers: Publishers, calls: Calls, responses: Responses) {
     this.#config = config;
     this.#ros = ros;
     this.#publishers = publishers;
     this.#calls = calls;
+    this.#responses = responses;
   }
 
   async control(control: Control, context: RequestContext): Promise<Results['streams/control']> {
@@ -117,7 +133,9 @@ export class Controls {
     const text =
       input?.kind === 'numeric' ? String(input.value) : input?.kind === 'bitset' && input.value ? 'True' : undefined;
     const calling =
-      text === undefined ? [] : clients.map((client): Promise<Outcome> => this.#call(client, text, timed));
+      text === undefined
+        ? []
+        : clients.map((client): Promise<Outcome> => this.#call(client, text, timed, control.timeout));
     const [published, called] = await Promise.all([Promise.all([...publishing, ...navigating]), Promise.all(calling)]);
     const all = [...published, ...called];
     const refusal = all.find(({ error, isUnpaired }): boolean => error !== undefined && !isUnpaired)?.error;
@@ -127,7 +145,7 @@ export class Controls {
   }
 
   async command(
-    { command, text = '', takeOver }: Params<'streams/command'>,
+    { command, text = '', timeout, takeOver }: Params<'streams/command'>,
     context: RequestContext,
   ): Promise<Results['streams/command']> {
     checkInTime(context);
@@ -136,15 +154,19 @@ export class Controls {
     if (publishers.length + clients.length === 0)
       return { success: false, responses: [], published: [], errors: [this.#nothingNamed(command)] };
     // Services go first. With none, nothing is awaited, so commands keep their order with other publishes.
-    const called =
-      clients.length === 0
-        ? []
-        : await Promise.all(clients.map((client): Promise<Outcome> => this.#call(client, text, context, true)));
+    const call = async (client: Client): Promise<Outcome> => {
+      const outcome = await this.#call(client, text, context, timeout, true);
+      this.#responses.emit('response', command, responseOf(outcome));
+      return outcome;
+    };
+    const called = clients.length === 0 ? [] : await Promise.all(clients.map(call));
     if (context.signal.aborted) throw new RpcError(ErrorCode.cancelled, 'The command was cancelled.');
     // The time that its own services took does not make a command too old to finish.
     const servedMs = reached(called).length > 0 ? performance.now() - started : 0;
+    const isStale =
+      performance.now() - started > STALE_MS && called.some(({ payload }): boolean => payload === undefined);
     const options = {
-      context: withOwnCheck(context, (): RpcError | undefined => context.refusalReason(servedMs)),
+      context: withOwnCheck(context, (): RpcError | undefined => (isStale ? STALE : context.refusalReason(servedMs))),
       takeOver,
     };
     const published = await Promise.all(
@@ -155,11 +177,7 @@ export class Controls {
     return {
       // A publisher of this name may be meant for a button. If its type does not fit the text, that is no error.
       success: reached(all).length > 0 && all.every(({ error, isUnpaired }): boolean => !error || isUnpaired === true),
-      responses: called.map(({ name, payload = null, error }): Results['streams/command']['responses'][number] => ({
-        service: name,
-        payload,
-        error: error?.message,
-      })),
+      responses: called.map(responseOf),
       published: reached(published),
       errors: messages(all),
     };
@@ -236,6 +254,7 @@ export class Controls {
     { service, type: declared }: Client,
     text: string,
     context: RequestContext,
+    timeoutMs: number | undefined,
     isJudged = false,
   ): Promise<Outcome> {
     const payload = (type: MessageType): Record<string, unknown> => {
@@ -244,7 +263,10 @@ export class Controls {
       return requestFor(text, type);
     };
     try {
-      const outcome = await this.#calls.call({ name: service, payload, requester: 'agent', context }, text.length);
+      const outcome = await this.#calls.call(
+        { name: service, payload, requester: 'agent', context, timeoutMs, serviceTimeoutMs: REPLY_TIMEOUT_MS },
+        text.length,
+      );
       const isRefused =
         'status' in outcome
           ? outcome.status !== 'succeeded'

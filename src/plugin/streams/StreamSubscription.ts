@@ -1,24 +1,11 @@
-import type { JsonWriter } from '../../messages/conversion/JsonWriter.js';
 import { Payload } from '../../messages/conversion/Payload.js';
 import type { Query } from '../../protocol/query.js';
 import type { Channel } from '../Channel.js';
 import { Sampler } from '../topics/Sampler.js';
-import type { Tags } from './config/configEntries.js';
-import type { StreamInputs } from './sources/StreamInputs.js';
+import type { InputProblems } from './InputProblems.js';
+import { reporterOf, type StreamServices } from './reporterOf.js';
 import type { Datapoint, StreamOutput } from './sources/StreamOutput.js';
 import type { StreamSource } from './sources/StreamSource.js';
-
-export interface StreamServices {
-  inputs: StreamInputs;
-  writer: JsonWriter;
-  /** Counts a message that a stream could not use, and logs it at a limited rate. */
-  reportError(stream: string, cause: unknown): void;
-  warn(stream: string, text: string): void;
-}
-
-function tagsKey(tags: Tags): string {
-  return JSON.stringify(Object.entries(tags).sort(([a], [b]): number => (a < b ? -1 : 1)));
-}
 
 /** One subscription to a stream. It runs the stream's sources, and keeps those that a new config leaves as they are. */
 export class StreamSubscription {
@@ -27,6 +14,8 @@ export class StreamSubscription {
   readonly #services: StreamServices;
   readonly #stopsByKey = new Map<string, () => void>();
   readonly #samplersByInterval = new Map<number, Sampler<string, () => void>>();
+  readonly #problems = new Set<InputProblems>();
+  #startedSources = 0;
 
   constructor(
     readonly stream: string,
@@ -37,6 +26,11 @@ export class StreamSubscription {
     this.#query = query;
     this.#channel = channel;
     this.#services = services;
+  }
+
+  /** What keeps the latest message of one of its inputs from being used. */
+  get problem(): string | undefined {
+    return [...this.#problems].find(({ current }): boolean => current !== undefined)?.current;
   }
 
   run(sources: StreamSource[]): void {
@@ -63,31 +57,29 @@ export class StreamSubscription {
   #start(source: StreamSource): () => void {
     let isRunning = true;
     const { intervalMs } = this.#query;
+    // It sets the series of one source apart from those of another.
+    const prefix = `${this.#startedSources++} `;
+    const { problems, ...reporter } = reporterOf(this.stream, this.#query, this.#channel, this.#services);
     const output: StreamOutput = {
-      query: this.#query,
-      sample: (tags, work, defaultIntervalMs = 0): void => {
+      ...reporter,
+      sample: (series, work, defaultIntervalMs = 0): void => {
         const guarded = (): void => {
-          try {
-            if (isRunning) work();
-          } catch (error) {
-            output.error(error);
-          }
+          if (isRunning) work();
         };
         if (intervalMs || defaultIntervalMs)
-          this.#sampler(intervalMs || defaultIntervalMs).offer(tagsKey(tags), guarded);
+          this.#sampler(intervalMs || defaultIntervalMs).offer(prefix + series, guarded);
         else guarded();
       },
-      send: (datapoint): void => this.#send(datapoint),
-      problem: (text): void => this.#channel.reportProblem(text),
-      error: (cause): void => this.#services.reportError(this.stream, cause),
-      warn: (text): void => this.#services.warn(this.stream, text),
-      lost: (count): void => this.#channel.reportLost(intervalMs > 0 ? 0 : count),
+      send: (datapoint): void => this.#send(datapoint, prefix),
       skipped: (): void => this.#channel.countDrop(),
     };
+    this.#problems.add(problems);
     const stop = source.start(this.#services.inputs, output);
     return (): void => {
       isRunning = false;
       stop();
+      problems.close();
+      this.#problems.delete(problems);
     };
   }
 
@@ -103,10 +95,11 @@ export class StreamSubscription {
     return sampler;
   }
 
-  #send({ type, time, tags, value, latchKey, isLatched }: Datapoint): void {
+  #send({ type, time, tags, value, isLatched, ...datapoint }: Datapoint, prefix: string): void {
     const payload = new Payload(this.#services.writer.print({ time, tags, value }), 'borrowed');
     const meta = Buffer.from(`{"stream.type":"${type}"}`);
-    const series = latchKey ?? (this.#query.intervalMs > 0 ? tagsKey(tags) : undefined);
+    const latchKey = datapoint.latchKey && prefix + datapoint.latchKey;
+    const series = latchKey ?? (this.#query.intervalMs > 0 ? prefix + (datapoint.series ?? '') : undefined);
     this.#channel.send({ created: Date.now(), meta, payload, latchKey, isLatched, series });
   }
 }

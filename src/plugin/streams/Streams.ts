@@ -1,8 +1,11 @@
+import { EventEmitter } from 'node:events';
 import { suggest } from '../../base/suggest.js';
 import { quote } from '../../base/values.js';
 import type { Logger } from '../../host/logging/logger.js';
 import { RareWarning } from '../../host/logging/RareWarning.js';
+import { namedTfTopics, type PluginSettings } from '../../host/settings/pluginSettings.js';
 import { JsonWriter } from '../../messages/conversion/JsonWriter.js';
+import { tfTopicsFor } from '../../messages/tf/tfTopics.js';
 import { invalidParams, messageOf } from '../../protocol/errors.js';
 import type { Query } from '../../protocol/query.js';
 import type { Stream, StreamStatus } from '../../protocol/results.js';
@@ -17,15 +20,18 @@ import type { AdapterConfig } from './config/configEntries.js';
 import { Controls } from './Controls.js';
 import { prepareJpegTopic } from './jpegTopic.js';
 import { findFfmpeg } from './media/VideoClips.js';
+import type { StreamServices } from './reporterOf.js';
 import { LocalizationSource } from './sources/LocalizationSource.js';
 import { NumericSetSource } from './sources/NumericSetSource.js';
+import { type Responses, ResponseSource } from './sources/ResponseSource.js';
 import { StreamInputs } from './sources/StreamInputs.js';
 import type { StreamSource } from './sources/StreamSource.js';
 import { SubscriberSource } from './sources/SubscriberSource.js';
 import { TransformTreeSource } from './sources/TransformTreeSource.js';
-import { type StreamServices, StreamSubscription } from './StreamSubscription.js';
+import { StreamSubscription } from './StreamSubscription.js';
 
 export interface StreamsBase {
+  settings: PluginSettings;
   ros: RosNode;
   feeds: TopicFeeds;
   publishers: Publishers;
@@ -34,7 +40,7 @@ export interface StreamsBase {
   log: Logger;
 }
 
-function sourcesOf(config: AdapterConfig): StreamSource[] {
+function sourcesOf(config: AdapterConfig, responses: Responses): StreamSource[] {
   return [
     ...config.subscribers.flatMap((entry): StreamSource[] =>
       [...new Set(entry.paths.map(({ stream }): string => stream))].map(
@@ -44,6 +50,7 @@ function sourcesOf(config: AdapterConfig): StreamSource[] {
     ...config.numericSets.map((entry): StreamSource => new NumericSetSource(entry)),
     ...config.localizations.map((entry): StreamSource => new LocalizationSource(entry)),
     ...config.transformTrees.map((entry): StreamSource => new TransformTreeSource(entry)),
+    ...(config.serviceClients.length > 0 ? [new ResponseSource(responses)] : []),
   ];
 }
 
@@ -56,6 +63,7 @@ export class Streams {
   readonly #services: StreamServices;
   readonly #countsBySubscription = new Map<StreamSubscription, ChannelCounts>();
   readonly #warningsByName = new Map<string, RareWarning>();
+  readonly #responses: Responses = new EventEmitter();
   #sources: StreamSource[] = [];
 
   constructor(base: StreamsBase) {
@@ -65,32 +73,33 @@ export class Streams {
       this.#warningsByName.set(name, warning);
       warning.warn(`${quote(name)}: ${text}`);
     };
-    const reportError = (name: string, cause: unknown): void => {
-      this.errors++;
-      warn(name, `a message was skipped, because ${messageOf(cause)}.`);
-    };
+    const { ros, settings } = base;
+    const tfTopics = (...ofRobot: string[]): string[] =>
+      tfTopicsFor([ros.fullName, ...ofRobot], namedTfTopics(settings, ros.namespace));
+    this.#responses.setMaxListeners(0);
     this.#services = {
-      inputs: new StreamInputs(base.feeds, base.ros.types),
-      writer: new JsonWriter(base.ros.encodeBase64),
+      inputs: new StreamInputs(base.feeds, ros.types, tfTopics),
+      writer: new JsonWriter(ros.encodeBase64),
       warn,
-      reportError,
+      countError: (): void => void this.errors++,
     };
     this.configure({});
   }
 
   /** Returns the warnings. If it throws, the old config runs on. */
   configure(written: unknown): string[] {
-    const { ros, publishers, calls } = this.#base;
+    const { ros, publishers, calls, settings } = this.#base;
     const context = {
       namespace: ros.namespace,
+      appConfig: settings.appConfig,
       types: ros.types,
       guard: ros.guard,
       warnings: new Array<string>(),
       disabled: new Array<string>(),
     };
     const config = readAdapterConfig(written, context);
-    this.controls = new Controls(config, ros, publishers, calls);
-    this.#sources = sourcesOf(config);
+    this.controls = new Controls(config, ros, publishers, calls, this.#responses);
+    this.#sources = sourcesOf(config, this.#responses);
     this.#warningsByName.clear();
     for (const subscription of this.#countsBySubscription.keys())
       subscription.run(this.#sourcesOf(subscription.stream));
@@ -117,6 +126,7 @@ export class Streams {
     }
     if (query.fields)
       throw invalidParams('uri', 'fields is for topics. For a stream, use ros2_message_paths in its config.');
+    if (query.format === 'size') throw invalidParams('uri', 'format=size is for topics, and this is a stream.');
     const { type } = this.#inspect(stream);
     if (query.format && type !== 'image' && type !== 'unknown')
       throw invalidParams('uri', `format=${query.format} needs an image stream, and this is ${type}. Leave it out.`);
@@ -155,6 +165,8 @@ export class Streams {
         problem ??= messageOf(error);
       }
     }
+    for (const subscription of this.#countsBySubscription.keys())
+      if (subscription.stream === stream) problem ??= subscription.problem;
     return { type: type ?? 'unknown', problem };
   }
 }

@@ -8,10 +8,9 @@ import type { StartSubscription } from '../Channel.js';
 import type { Sample, RemotePublisher } from '../topics/RemotePublisher.js';
 import { Sampler } from '../topics/Sampler.js';
 import { NewestFirst } from './media/NewestFirst.js';
-import { IMAGE_TYPES, type Picture, toPicture } from './media/picture.js';
-import type { Reporter } from './sources/StreamInputs.js';
+import { IMAGE_TYPES, type Picture, toPicture } from './media/pictures/picture.js';
+import { reporterOf, type StreamServices } from './reporterOf.js';
 import { stopAll } from './sources/StreamSource.js';
-import type { StreamServices } from './StreamSubscription.js';
 
 interface Frame {
   sample: Sample;
@@ -37,12 +36,8 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
   return (openChannel): (() => void) => {
     const counts = { sent: 0, bytes: 0, dropped: 0 };
     const channel = openChannel(counts);
-    const reporter: Reporter = {
-      query,
-      problem: (text): void => channel.reportProblem(text),
-      error: (cause): void => services.reportError(topic, cause),
-      lost: (count): void => channel.reportLost(query.intervalMs > 0 ? 0 : count),
-    };
+    const reporter = reporterOf(topic, query, channel, services);
+    const onError = (error: unknown): void => reporter.error(topic, error);
     const send = ({ sample: { publisher, created }, image, picture }: Frame): void => {
       const meta = Buffer.from(
         JSON.stringify({ 'ros.type': 'sensor_msgs/CompressedImage', 'ros.node': publisher.node ?? '' }),
@@ -51,20 +46,21 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
         writer.print({ header: image.header, format: 'jpeg', data: picture.data }),
         'borrowed',
       );
+      reporter.recovered(topic);
       const { gid, isLatching: isLatched } = publisher;
       const latchKey = isLatched ? gid : undefined;
       channel.send({ created, meta, payload, latchKey, isLatched, series: query.intervalMs > 0 ? gid : latchKey });
     };
-    const worker = new NewestFirst(send, reporter.error);
+    const worker = new NewestFirst(send, onError);
     const sampler = new Sampler<RemotePublisher, Sample>(
       query.intervalMs,
       (sample): void => {
         try {
           const image = inputs.decode(sample);
-          if (worker.offer(async (): Promise<Frame> => ({ sample, image, picture: await toPicture(image, query) })))
-            channel.countDrop();
+          const convert = async (): Promise<Frame> => ({ sample, image, picture: await toPicture(image, query) });
+          if (worker.offer(convert, sample.publisher.gid)) channel.countDrop();
         } catch (error) {
-          reporter.error(error);
+          onError(error);
         }
       },
       (): void => inputs.catchUp(query),
@@ -77,6 +73,7 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
       stopListening,
       (): void => sampler.close(),
       (): void => worker.close(),
+      (): void => reporter.problems.close(),
       (): void => channel.close(),
     ]);
   };

@@ -24,7 +24,8 @@ export class TopicFeeds {
   readonly decoder: Decoder;
   readonly #ros: RosNode;
   readonly #log: Logger;
-  readonly #feedsByTopic = new Map<string, TopicFeed>();
+  /** By topic. A feed that must not be sent a topic's latched history has a key of its own. */
+  readonly #feedsByKey = new Map<string, TopicFeed>();
   #watchTimer: NodeJS.Timeout | undefined;
   readonly #outdated = new Set<TopicFeed>();
   #graphVersion = -1;
@@ -38,7 +39,7 @@ export class TopicFeeds {
   }
 
   all(): TopicFeed[] {
-    return [...this.#feedsByTopic.values()];
+    return [...this.#feedsByKey.values()];
   }
 
   /** The type of a topic's publishers, if it has any. Throws if the topic is forbidden or cannot be read. */
@@ -50,49 +51,56 @@ export class TopicFeeds {
     return type;
   }
 
-  /** Returns the function that ends it. */
-  listen(topic: string, createListener: (feed: TopicFeed) => TopicListener): () => void {
-    this.#ros.guard.checkRead(topic);
-    const feed = this.#feedsByTopic.get(topic) ?? new TopicFeed(this.#ros, topic, this.#log);
+  /**
+   * Returns the function that ends it. A listener that wants no history must also ask for a volatile reader. If there
+   * is history, it gets that reader to itself, since nothing in a message tells whether it is old.
+   */
+  listen(topic: string, createListener: (feed: TopicFeed) => TopicListener, wantsHistory = true): () => void {
+    const { guard, graph } = this.#ros;
+    guard.checkRead(topic);
+    const isApart =
+      !wantsHistory && graph.publishers(topic).some(({ durability }): boolean => durability !== 'volatile');
+    const key = isApart ? `${topic} from now on` : topic;
+    const feed = this.#feedsByKey.get(key) ?? new TopicFeed(this.#ros, topic, this.#log);
     const listener = createListener(feed);
-    this.#feedsByTopic.set(topic, feed);
+    this.#feedsByKey.set(key, feed);
     this.#watchSoon();
     feed.add(listener);
-    return (): void => this.#remove(feed, listener);
+    return (): void => this.#remove(key, feed, listener);
   }
 
   get(topic: string): TopicFeed | undefined {
-    return this.#feedsByTopic.get(topic);
+    return this.#feedsByKey.get(topic);
   }
 
   /** Stops reading for good. What is already on its way to the agent stays so. */
   close(): void {
     clearTimeout(this.#watchTimer);
     for (const feed of this.all()) feed.close();
-    this.#feedsByTopic.clear();
+    this.#feedsByKey.clear();
   }
 
-  #remove(feed: TopicFeed, listener: TopicListener): void {
+  #remove(key: string, feed: TopicFeed, listener: TopicListener): void {
     if (!feed.remove(listener)) return;
     listener.close?.();
     if (feed.listeners.size > 0) {
-      if (this.#feedsByTopic.has(feed.topic)) feed.update();
+      if (this.#feedsByKey.has(key)) feed.update();
       return;
     }
     feed.close();
-    this.#feedsByTopic.delete(feed.topic);
+    this.#feedsByKey.delete(key);
     this.#outdated.delete(feed);
   }
 
   #watchSoon(): void {
-    if (this.#feedsByTopic.size > 0)
+    if (this.#feedsByKey.size > 0)
       this.#watchTimer ??= setTimeout((): void => this.#watch(), Math.max(0, this.#pausedUntil - performance.now()));
   }
 
   #watch(): void {
     this.#watchTimer = undefined;
     const version = this.#ros.graph.version();
-    if (version !== this.#graphVersion) for (const feed of this.#feedsByTopic.values()) this.#outdated.add(feed);
+    if (version !== this.#graphVersion) for (const feed of this.#feedsByKey.values()) this.#outdated.add(feed);
     this.#graphVersion = version;
     const due = [...this.#outdated].slice(0, UPDATED_AT_ONCE);
     this.#pausedUntil = performance.now() + PAUSE_MS.least + PAUSE_MS.perTopic * due.length;

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { RpcError } from '../../protocol/errors.js';
-import type { Notifications, Results, Topic } from '../../protocol/results.js';
+import type { EndpointInfo, Notifications, Results, Topic } from '../../protocol/results.js';
 import { rosNameFault, shortTypeName } from '../../protocol/rosNames.js';
 import type { Uris } from '../../protocol/Uris.js';
 import { isOtherNode } from '../ros/endpoints.js';
+import type { Endpoint } from '../ros/Graph.js';
 import type { RosNode } from '../ros/RosNode.js';
 import { isNonEmpty, readableType } from './readableType.js';
 
@@ -78,6 +79,29 @@ export class TopicList {
         const reader = this.#topicsByName.get(topic)?.available ? undefined : graph.readers(topic).find(isOtherNode);
         return reader ? [{ uri, topic, type: shortTypeName(reader.type) }] : [];
       });
+  }
+
+  info(topic: string): Results['topics/info'] {
+    const { graph, guard } = this.#ros;
+    guard.checkRead(topic);
+    const describe = (endpoints: Endpoint[]): EndpointInfo[] =>
+      endpoints
+        .filter(isOtherNode)
+        .map(({ node = '', type, reliability, durability }): EndpointInfo => ({
+          node,
+          type: shortTypeName(type),
+          reliability,
+          durability,
+        }))
+        .sort(byText(({ node }): string => node));
+    const [publishers, subscribers] = [describe(graph.publishers(topic)), describe(graph.readers(topic))];
+    return {
+      uri: this.#uris.of(topic),
+      topic,
+      type: (publishers[0] ?? subscribers[0])?.type ?? null,
+      publishers,
+      subscribers,
+    };
   }
 
   takeChanges(): Notifications['topics/changed'] | undefined {

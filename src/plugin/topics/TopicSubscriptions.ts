@@ -6,6 +6,7 @@ import type { StartSubscription } from '../Channel.js';
 import { FieldSelections } from './FieldSelections.js';
 import { LatchedEcho } from './LatchedEcho.js';
 import { SharedTimers } from './SharedTimers.js';
+import { SizeSubscription } from './SizeSubscription.js';
 import type { TopicFeed } from './TopicFeed.js';
 import type { TopicFeeds } from './TopicFeeds.js';
 import { type TopicShared, TopicSubscription } from './TopicSubscription.js';
@@ -21,6 +22,14 @@ export class TopicSubscriptions {
     this.#feeds = feeds;
     this.#converter = converter;
     this.#timers = isEchoEnabled ? new SharedTimers() : undefined;
+  }
+
+  prepareSizes(topic: string, { intervalMs, fields }: Query): StartSubscription {
+    if (intervalMs > 0 || fields)
+      throw invalidParams('uri', 'format=size tells of every whole message. Leave int and fields out.');
+    this.#feeds.inspect(topic);
+    return (openChannel): (() => void) =>
+      this.#feeds.listen(topic, (feed): SizeSubscription => new SizeSubscription(openChannel(feed.counts)), false);
   }
 
   /** Throws if the subscription cannot be served; nothing is changed until it is started. */

@@ -91,3 +91,12 @@ test.for([
   expect(examine(edited, range)).toMatchObject([{ severity: 'fault', problem: expect.stringContaining('on again') }]);
   expect([examine(edited), examine(UDP_ONLY, range)]).toEqual([[], []]);
 });
+
+test('on the wrong domain, doctor names the one that is in use', async ({ world }) => {
+  await world.peer();
+  const { code, stdout } = await world.run(['doctor'], { ROS_DOMAIN_ID: '7' });
+  expect([code, /This is domain 7, .*ROS_DOMAIN_ID ([\d, ]+) /.exec(stdout)?.[1].split(', ')]).toEqual([
+    1,
+    expect.arrayContaining([String(world.domain)]),
+  ]);
+});

@@ -83,3 +83,37 @@ it('refuses an alias bomb, a cycle and broken YAML, with the line', () => {
     expect(() => read(text)).toThrow(/^line \d+: .*aliases/);
   expect(() => read('republishers:\n\t- a')).toThrow(/^line 2/);
 });
+
+const entry = (members, options = '{}') =>
+  read(`republishers:
+- topic: /say
+  msg_type: std_msgs/String
+  ${members}
+  mappings: [{field: data, mapping_options: ${options}, out: {topic: /out, key: 1.5}}]`);
+
+it.each([
+  ['qos: sensor_data', { qos: { reliability: 'best_effort', depth: 5 } }, 0],
+  ['qos: "20"', { qos: { depth: 20 } }, 0],
+  ['qos: 0', { qos: { depth: 10 } }, 1],
+  ['qos: {depth: 3}', { qos: { depth: 10 } }, 1],
+  ['qos_reliability: best_effort', { qos: { reliability: 'best_effort' } }, 0],
+  ['latched: 1', { isLatched: true }, 0],
+  ['latched: y', { isLatched: true }, 0],
+  ['latched: 0', { isLatched: false, qos: { durability: 'volatile' } }, 0],
+  ['latched: "false"', { isLatched: false }, 0],
+  ['on_change: 1', { mappings: [{ onChange: true, out: { key: '1.5' } }] }, 0],
+])('takes %s, as the original does', (members, expected, warnings) => {
+  const config = entry(members);
+  expect([config.disabled, config.inputs[0], config.warnings.length]).toMatchObject([[], expected, warnings]);
+});
+
+it.each(['""', '" "', 'false'])('takes the filter %s for none', (filter) => {
+  expect(entry('', `{filter: ${filter}}`).inputs[0].mappings).toMatchObject([{ filter: undefined }]);
+});
+
+it('names an unquoted lambda as the cause', () => {
+  const mapping = (filter) =>
+    `republishers:\n- topic: /a\n  msg_type: std_msgs/Int8\n  mappings:\n  - field: data\n    out: {topic: /o, key: k}\n    mapping_options:\n      filter:${filter}`;
+  expect(() => read(mapping(' lambda x: x > 0'))).toThrow(/^line 8: .*Put the lambda in quotes/);
+  expect(read(mapping('\n        lambda x: x > 0')).disabled[0]).toContain('Put the lambda in quotes');
+});

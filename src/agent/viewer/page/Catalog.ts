@@ -28,6 +28,9 @@ export class Catalog extends EventTarget {
   items: Item[] = [];
   isLive = false;
   isReadOnly = false;
+  /** The plugin's own node. */
+  node = '/';
+  tfTopics: string[] | undefined;
   status = 'Connecting…';
   readonly #client: ViewerClient;
   #readAt = 0;
@@ -45,11 +48,12 @@ export class Catalog extends EventTarget {
     });
   }
 
-  /** Topics that have a publisher, the shortest name first, which is usually the main one. */
+  /** Topics that have a publisher: first those in the plugin's namespace, and then the shortest, which is usually the main one. */
   ofType(...types: string[]): Item[] {
+    const isOwn = ({ name }: Item): number => Number(name.startsWith(this.node.replace(/[^/]*$/, '')));
     return this.items
       .filter(({ kind, type }): boolean => kind === 'topic' && types.includes(type))
-      .sort((a, b): number => a.name.length - b.name.length);
+      .sort((a, b): number => isOwn(b) - isOwn(a) || a.name.length - b.name.length);
   }
 
   async #refresh(): Promise<void> {
@@ -65,7 +69,7 @@ export class Catalog extends EventTarget {
         : 'Not connected. If the viewer was restarted, open its new address.';
     }
     this.#isReading = false;
-    const fingerprint = JSON.stringify([this.items, this.status]);
+    const fingerprint = JSON.stringify([this.items, this.status, this.node, this.tfTopics]);
     if (fingerprint !== this.#fingerprint) this.dispatchEvent(new Event('change'));
     this.#fingerprint = fingerprint;
     if (this.#isStale) await this.#refresh();
@@ -88,6 +92,7 @@ export class Catalog extends EventTarget {
       ...services.map((service): Item => ({ ...service, name: service.service })),
     ];
     this.isLive = true;
+    [this.node, this.tfTopics] = [`/${info.node}`, info.tfTopics];
     this.#readAt = performance.now();
     this.isReadOnly = 'readOnly' in info && info.readOnly === true;
     this.status = `${info.name} on ROS 2 ${info.rosDistro}${this.isReadOnly ? ', read-only' : ''}`;

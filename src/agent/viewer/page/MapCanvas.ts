@@ -105,7 +105,7 @@ function drawScan(pen: CanvasRenderingContext2D, scan: unknown, pixel: number): 
   pen.fillStyle = colour('scan');
   (isList(ranges) ? ranges : []).map(Number).forEach((range, beam): void => {
     const angle = first + beam * step;
-    if (range > least && range < most)
+    if (range >= least && range < most)
       pen.fillRect(range * Math.cos(angle) - 1.5 * pixel, range * Math.sin(angle) - 1.5 * pixel, 3 * pixel, 3 * pixel);
   });
 }

@@ -1,28 +1,10 @@
 import { yawOf } from '../../../base/yawOf.js';
-import { trusted } from '../../../client/trusted.js';
-import { type FrameNode, Frames } from '../../../messages/tf/Frames.js';
+import type { FrameNode } from '../../../messages/tf/Frames.js';
 import { card, h, quiet, repeat } from './dom.js';
+import { FrameWatch } from './FrameWatch.js';
 import type { Screen } from './Screen.js';
 
 const REDRAW_MS = 250;
-
-/** The robot's frames, kept up to date while the screen is shown. */
-export function watchFrames(screen: Screen): Frames {
-  const [frames, watched] = [new Frames(), new Set<string>()];
-  screen.follow((): void => {
-    for (const { uri, name } of screen.catalog
-      .ofType('tf2_msgs/TFMessage')
-      .filter((item): boolean => !watched.has(item.uri))) {
-      const isStatic = name.endsWith('static');
-      watched.add(uri);
-      // Not sampled: a node that sends its frames one by one would only ever show the last.
-      screen.watch(`${uri}?depth=100${isStatic ? '' : '&int=200ms'}`, ({ payload }): unknown =>
-        frames.add(trusted(payload), isStatic),
-      );
-    }
-  });
-  return frames;
-}
 
 function branch({ name, transform, children }: FrameNode, isRoot: boolean): Node {
   const { x, y, z } = transform.translation;
@@ -33,17 +15,18 @@ function branch({ name, transform, children }: FrameNode, isRoot: boolean): Node
 }
 
 export function framesScreen(screen: Screen): Node[] {
-  const [frames, holder] = [watchFrames(screen), h('div')];
+  const [watch, holder] = [new FrameWatch(screen), h('div')];
   repeat(REDRAW_MS, screen.signal, (): void => {
+    const { frames } = watch;
     const trees = frames.roots().map((root): Node => branch(frames.tree(root), true));
     const next =
       trees.length > 0
         ? h('ul', { className: 'frames' }, ...trees)
-        : quiet('No transform has come on /tf or /tf_static yet.');
+        : quiet(`No transform has come on ${frames.topics.join(' or ') || 'any topic'} yet.`);
     if (!next.isEqualNode(holder.firstChild)) holder.replaceChildren(next);
   });
   return [
     h('div', {}, h('h2', {}, 'Transforms'), quiet('Each frame, with its pose in its parent.'), screen.problem),
-    card('Frames', holder),
+    card('Frames', watch.choice, holder),
   ];
 }

@@ -1,6 +1,6 @@
 import { card, columns, h, quiet, repeat, row, setText } from './dom.js';
 import { driveCard, TWIST_TYPES } from './driveCard.js';
-import { watchFrames } from './framesScreen.js';
+import { FrameWatch } from './FrameWatch.js';
 import { type Layer, MapCanvas } from './MapCanvas.js';
 import { pictureCard } from './pictureCard.js';
 import type { Screen } from './Screen.js';
@@ -43,15 +43,16 @@ function topicChoice(
 }
 
 export function mapScreen(screen: Screen): Node[] {
-  const [canvas, frames, note] = [new MapCanvas(), watchFrames(screen), quiet('')];
+  const [canvas, watch, note] = [new MapCanvas(), new FrameWatch(screen), quiet('')];
   const choices = LAYERS.map(([layer, interval, types]): Node =>
     topicChoice(screen, layer, types, (uri, signal): void => {
       canvas.set(layer, undefined);
+      if (layer === 'Pose') watch.followRobotOf(uri.replace(/^\/[^/]*/, ''));
       if (uri !== '') screen.watch(`${uri}?int=${interval}`, ({ payload }): void => canvas.set(layer, payload), signal);
     }),
   );
   repeat(REDRAW_MS, screen.signal, (): void => {
-    const unplaced = canvas.draw(frames);
+    const unplaced = canvas.draw(watch.frames);
     const caveat =
       unplaced.length > 0 ? `No transform leads to ${unplaced.join(', ')}, so it may be drawn in the wrong place.` : '';
     setText(
@@ -64,7 +65,7 @@ export function mapScreen(screen: Screen): Node[] {
   const twist = items.find(({ name, type }): boolean => name.endsWith('/cmd_vel') && TWIST_TYPES.includes(type));
   const [camera] = screen.catalog.ofType('sensor_msgs/Image', 'sensor_msgs/CompressedImage');
   const layout = columns(
-    [card('From above', row(...choices), note, canvas.element)],
+    [card('From above', row(...choices, watch.choice), note, canvas.element)],
     [camera && pictureCard(screen, camera.uri), twist && !isReadOnly && driveCard(screen, twist)],
   );
   layout.classList.add('wide-first');

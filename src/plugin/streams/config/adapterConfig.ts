@@ -1,8 +1,9 @@
-import { suggest } from '../../../base/suggest.js';
+import { isNearMiss, suggest } from '../../../base/suggest.js';
 import { describeValue, isList, isRecord, quote } from '../../../base/values.js';
 import { LenientCheck, withoutNulls } from '../../../host/settings/LenientCheck.js';
 import { parseLenientJson } from '../../../host/settings/parseLenientJson.js';
 import { messageOf } from '../../../protocol/errors.js';
+import { stringifyExactJson } from '../../../protocol/exactJson.js';
 import {
   type AdapterConfig,
   type EntryContext,
@@ -13,12 +14,18 @@ import {
   readSubscriber,
 } from './configEntries.js';
 import { ENTRY_SCHEMAS, type Section, type Written } from './configSchemas.js';
+import { fillTemplates } from './fillTemplates.js';
 
 export const CONFIG_KEY = 'ros2_adapter_configuration';
 export const SECTIONS = Object.keys(ENTRY_SCHEMAS);
 
-function sectionsOf(written: unknown): Record<string, unknown> {
-  const whole = withoutNulls(typeof written === 'string' ? parseLenientJson(written) : written);
+export function isMisspeltConfigKey(key: string): boolean {
+  return key !== CONFIG_KEY && (isNearMiss(key, CONFIG_KEY) || /adapter.?conf/i.test(key));
+}
+
+function sectionsOf(written: unknown, { appConfig = {}, warnings }: EntryContext): Record<string, unknown> {
+  const text = typeof written === 'string' ? written : stringifyExactJson(written);
+  const whole = withoutNulls(parseLenientJson(fillTemplates(text, appConfig, warnings)));
   const sections = isRecord(whole) && CONFIG_KEY in whole ? whole[CONFIG_KEY] : whole;
   if (!isRecord(sections)) throw new Error(`it must be an object with "${CONFIG_KEY}", not ${describeValue(sections)}`);
   return sections;
@@ -34,8 +41,12 @@ function labelOf(entry: unknown): string {
  * It throws only if there is no config at all. An entry that is wrong is left out, and named in `context.disabled`.
  */
 export function readAdapterConfig(written: unknown, context: EntryContext): AdapterConfig {
-  const sections = sectionsOf(written);
+  const sections = sectionsOf(written, context);
   for (const key of Object.keys(sections).filter((name): boolean => !SECTIONS.includes(name))) {
+    if (isMisspeltConfigKey(key)) {
+      context.disabled.push(`Nothing under ${quote(key)} is read, since that key must be spelt "${CONFIG_KEY}".`);
+      continue;
+    }
     const hint =
       key === 'streams'
         ? 'That is the format from before 2022; move its entries to "subscribers".'

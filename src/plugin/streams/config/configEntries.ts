@@ -9,6 +9,7 @@ import type { Qos } from '../../../protocol/params.js';
 import { absoluteName, checkRosName } from '../../../protocol/rosNames.js';
 import type { Guard } from '../../ros/Guard.js';
 import { LABEL_SCHEMA, PATH_SCHEMA, type Written } from './configSchemas.js';
+import type { AppConfig } from './fillTemplates.js';
 
 export type Tags = Record<string, string>;
 
@@ -61,6 +62,7 @@ export interface AdapterConfig {
 
 export interface EntryContext {
   namespace: string;
+  appConfig?: AppConfig | undefined;
   warnings: string[];
   disabled: string[];
   /** Absent when a file is checked without ROS. */

@@ -1,10 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-/** Runs slow work one piece at a time. Of the pieces that come meanwhile only the newest is kept, so it never lags. */
+/**
+ * Runs slow work one piece at a time. Of the pieces that come meanwhile only the newest of each series is kept,
+ * so it never lags.
+ */
 export class NewestFirst<Result> {
   readonly #onResult: (result: Result) => void;
   readonly #onError: (error: unknown) => void;
-  #waiting: (() => Promise<Result>) | undefined;
+  readonly #waitingBySeries = new Map<string, () => Promise<Result>>();
   #isRunning = false;
   #isClosed = false;
 
@@ -14,24 +17,24 @@ export class NewestFirst<Result> {
   }
 
   /** Returns whether it has taken the place of other work. */
-  offer(work: () => Promise<Result>): boolean {
-    const isReplacing = this.#waiting !== undefined;
-    this.#waiting = work;
+  offer(work: () => Promise<Result>, series = ''): boolean {
+    const isReplacing = this.#waitingBySeries.has(series);
+    this.#waitingBySeries.set(series, work);
     if (!this.#isRunning) void this.#run();
     return isReplacing;
   }
 
   close(): void {
     this.#isClosed = true;
-    this.#waiting = undefined;
+    this.#waitingBySeries.clear();
   }
 
   async #run(): Promise<void> {
     this.#isRunning = true;
     // Whatever else has just arrived from ROS goes first.
     await nextTurn();
-    for (let work = this.#waiting; work; work = this.#waiting) {
-      this.#waiting = undefined;
+    for (const [series, work] of this.#waitingBySeries) {
+      this.#waitingBySeries.delete(series);
       try {
         const result = await work();
         if (!this.#isClosed) this.#onResult(result);

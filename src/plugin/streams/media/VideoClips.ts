@@ -84,19 +84,21 @@ export class VideoClips {
     this.#encoder = new NewestFirst(onClip, onError);
   }
 
-  add(jpeg: Buffer, time: number): void {
+  /** `onSkipped` is called if the clip takes the place of one that was still waiting for the encoder. */
+  add(jpeg: Buffer, time: number, onSkipped: () => void): void {
     this.#frames.push(jpeg);
     this.#timer ??= setTimeout((): void => {
       const frames = this.#frames;
       this.#frames = [];
       this.#timer = undefined;
-      this.#encoder.offer(async (): Promise<Clip> => {
+      const isReplacing = this.#encoder.offer(async (): Promise<Clip> => {
         const data = await encode(this.#ffmpeg, frames, this.#closing.signal);
         return {
           time,
           value: { mimeType: 'video/mp4', duration: CLIP_MS, frames: frames.length, size: data.length, data },
         };
       });
+      if (isReplacing) onSkipped();
     }, CLIP_MS);
   }
 

@@ -55,15 +55,14 @@ function placeOf(value: number): number {
   return 4 * value + (value >>> 3) + 1;
 }
 
+/** The points that laser_geometry gives. It pays no heed to `angle_max`, which many drivers get wrong. */
 function fromScan(scan: MessageValue): PointCloud {
-  const [first, last, step] = [asNumber(scan.angle_min), asNumber(scan.angle_max), asNumber(scan.angle_increment)];
+  const [first, step] = [asNumber(scan.angle_min), asNumber(scan.angle_increment)];
   const [least, most] = [asNumber(scan.range_min), asNumber(scan.range_max)];
-  // Half a step of slack, because the last beam's angle is rounded.
-  const lastBeam = step === 0 ? Infinity : (last - first) / step + 0.5;
   const beams = asList(scan.ranges)
     .map(asNumber)
     .flatMap((range, beam): [number, number][] =>
-      range > least && range < most && beam <= lastBeam ? [[range, first + beam * step]] : [],
+      range >= least && range < most ? [[range, first + beam * step]] : [],
     );
   const { cloud, body } = new PcdFile(['x', 'y', 'z'], beams.length);
   beams.forEach(([range, angle], point): void => {

@@ -67,10 +67,15 @@ export class NumericSetSource implements StreamSource {
           let isUpdated = false;
           for (const [{ label, unit }, read] of readers) {
             const value = read(inputs.decode(sample));
-            if (value === undefined) output.error(`the path of "${label}" is past the end of its array`);
-            else latestByLabel.set(label, { label, value, unit });
-            isUpdated ||= value !== undefined;
+            const input = `${use.topic} ("${label}")`;
+            if (value === undefined) output.error(input, 'its path is past the end of the array');
+            else {
+              output.recovered(input);
+              latestByLabel.set(label, { label, value, unit });
+              isUpdated = true;
+            }
           }
+          output.recovered(use.topic);
           const post = (): void =>
             output.send({
               type: 'numeric set',
@@ -79,7 +84,7 @@ export class NumericSetSource implements StreamSource {
               value: [...latestByLabel.values()],
               latchKey: this.key,
             });
-          if (isUpdated) output.sample({}, post);
+          if (isUpdated) output.sample('', post);
         };
       });
     return stopAll(uses.map(listen));

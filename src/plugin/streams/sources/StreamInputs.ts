@@ -10,7 +10,7 @@ import type { TopicListener } from '../../topics/TopicListener.js';
 import type { TopicUse } from '../config/configEntries.js';
 import type { StreamOutput } from './StreamOutput.js';
 
-export type Reporter = Pick<StreamOutput, 'query' | 'problem' | 'error' | 'lost'>;
+export type Reporter = Pick<StreamOutput, 'query' | 'problem' | 'error' | 'recovered' | 'lost'>;
 
 /** A publisher that was killed never answers, and stays in the graph for a while. */
 const HISTORY_MS = 2000;
@@ -33,7 +33,12 @@ export class StreamInputs {
    */
   readonly #usesByQuery = new WeakMap<Query, Map<TopicListener, string>>();
 
-  constructor(feeds: TopicFeeds, types: TypeCatalog) {
+  /** `tfTopics` gives the topics with the transforms of this robot, or of the one that has these topics. */
+  constructor(
+    feeds: TopicFeeds,
+    types: TypeCatalog,
+    readonly tfTopics: (...ofRobot: string[]) => string[],
+  ) {
     this.#feeds = feeds;
     this.#types = types;
   }
@@ -89,7 +94,7 @@ export class StreamInputs {
         try {
           handle?.(sample);
         } catch (error) {
-          reporter.error(error);
+          reporter.error(use.topic, error);
         }
       },
       onLost: (count): void => reporter.lost(count),

@@ -25,20 +25,27 @@ export interface Datapoint {
   /** Of the datapoints with one key that wait for a slow agent, the newest is never dropped. */
   latchKey?: string | undefined;
   isLatched?: boolean | undefined;
+  /** As given to `sample`. */
+  series?: string;
 }
 
 /** One subscription, as a source sees it. */
 export interface StreamOutput {
   readonly query: Query;
-  /** Runs `work` now, or when the interval for these tags allows, unless newer work has taken its place by then. */
-  sample(tags: Tags, work: () => void, defaultIntervalMs?: number): void;
+  /**
+   * Runs `work` now, or when the interval allows, unless newer work of the same source and series has taken its place
+   * by then. It must not throw.
+   */
+  sample(series: string, work: () => void, defaultIntervalMs?: number): void;
   send(datapoint: Datapoint): void;
   /** The subscription cannot be served, or not wholly, for now. */
   problem: (text: string) => void;
-  /** One message could not be used. */
-  error: (cause: unknown) => void;
-  /** Logged, at a limited rate. */
-  warn(text: string): void;
+  /** A message could not be used. `input` is its topic, with the path if there is one. */
+  error: (input: string, cause: unknown) => void;
+  /** What is sent lacks something. */
+  warn(input: string, text: string): void;
+  /** Ends what `error` or `warn` has said of this input. */
+  recovered: (input: string) => void;
   lost(count: number): void;
   /** A frame gave way to a newer one before it could be converted. */
   skipped(): void;

@@ -6,7 +6,7 @@ import { messageOf } from '../../../protocol/errors.js';
 import type { Sample } from '../../topics/RemotePublisher.js';
 import type { PathEntry, SubscriberEntry } from '../config/configEntries.js';
 import { NewestFirst } from '../media/NewestFirst.js';
-import { type Picture, toPicture } from '../media/picture.js';
+import { type Picture, toPicture } from '../media/pictures/picture.js';
 import { toPointCloud } from '../media/pointCloud.js';
 import { VideoClips } from '../media/VideoClips.js';
 import { type Conversion, conversionOf, timeOf } from './datapoints.js';
@@ -21,7 +21,7 @@ interface Selection extends PathEntry {
   fault?: string;
 }
 
-type Envelope = Pick<Datapoint, 'time' | 'tags' | 'latchKey' | 'isLatched'>;
+type Envelope = Pick<Datapoint, 'time' | 'tags' | 'latchKey' | 'isLatched' | 'series'>;
 type Emit = (values: Value[], envelope: Envelope) => void;
 
 function select(type: MessageType, entry: PathEntry): Selection {
@@ -89,48 +89,58 @@ export class SubscriberSource implements StreamSource {
       for (const { fault } of selections) if (fault !== undefined) output.problem(fault);
       const senders = group(selections).map((members, index): ((sample: Sample) => void) => {
         const [{ tags, resolved }] = members;
-        const emit = this.#emitter(members, output, stops);
-        const send = (sample: Sample): void => {
+        const input = `${this.#entry.topic} ${resolved.text}`.trimEnd();
+        const emit = this.#emitter(members, input, output, stops);
+        const send = (sample: Sample, series: string): void => {
           const message = inputs.decode(sample);
-          const values = members.flatMap((member): Value[] => {
+          const values = members.map((member): Value => {
             const value = valueAt(message, member.resolved);
-            if (value === undefined) output.error(`${member.resolved.text} is past the end of its array`);
-            return value === undefined ? [] : [value];
+            if (value === undefined) throw new Error(`${member.resolved.text} is past the end of its array`);
+            return value;
           });
-          const latchKey = sample.publisher.isLatching ? `${sample.publisher.gid} ${index} ${this.key}` : undefined;
-          if (values.length === members.length)
-            emit(values, {
-              time: timeOf(enclosing(message, resolved), sample.created),
-              tags,
-              latchKey,
-              isLatched: sample.publisher.isLatching,
-            });
+          const { isLatching: isLatched } = sample.publisher;
+          const time = timeOf(enclosing(message, resolved), sample.created);
+          emit(values, { time, tags, series, latchKey: isLatched ? series : undefined, isLatched });
         };
-        return (sample): void => output.sample(tags, (): void => send(sample));
+        return (sample): void => {
+          const series = `${sample.publisher.gid} ${index}`;
+          output.sample(series, (): void => {
+            try {
+              send(sample, series);
+            } catch (error) {
+              output.error(input, error);
+            }
+          });
+        };
       });
       return (sample): void => senders.forEach((sender): void => sender(sample));
     });
     return stopAll([stopListening, stopWorkers]);
   }
 
-  #emitter(members: [Selection, ...Selection[]], output: StreamOutput, stops: (() => void)[]): Emit {
+  #emitter(members: [Selection, ...Selection[]], input: string, output: StreamOutput, stops: (() => void)[]): Emit {
     const [{ conversion, tags }] = members;
     const { type } = conversion;
+    const send = (datapoint: Datapoint): void => {
+      output.send(datapoint);
+      output.recovered(input);
+    };
     if ('convert' in conversion) {
       if (type !== 'bitset')
-        return ([value = ''], envelope): void => output.send({ type, ...envelope, value: conversion.convert(value) });
+        return ([value = ''], envelope): void => send({ type, ...envelope, value: conversion.convert(value) });
       const keys =
         members.length === 1 ? [this.#entry.writtenTopic] : members.map(({ resolved }): string => resolved.text);
       const bit = (value: Value): boolean => (typeof value === 'boolean' ? value : asMessage(value).data === true);
-      return (values, envelope): void => output.send({ type, ...envelope, value: { keys, values: values.map(bit) } });
+      return (values, envelope): void => send({ type, ...envelope, value: { keys, values: values.map(bit) } });
     }
-    const onError = (error: unknown): void => output.error(error);
+    const onError = (error: unknown): void => output.error(input, error);
     const clips =
       type === 'image' && output.query.format === 'video'
-        ? new VideoClips((clip): void => output.send({ type: 'video', tags, ...clip }), onError)
+        ? new VideoClips((clip): void => send({ type: 'video', tags, ...clip }), onError)
         : undefined;
     const worker = new NewestFirst<Envelope & { value: Pick<Picture, 'data'> }>(
-      (made): void => (clips ? clips.add(made.value.data, made.time) : output.send({ type, ...made })),
+      (made): void =>
+        clips ? clips.add(made.value.data, made.time, (): void => output.skipped()) : send({ type, ...made }),
       onError,
     );
     stops.push((): void => {
@@ -142,10 +152,13 @@ export class SubscriberSource implements StreamSource {
       const make = (): Promise<Pick<Picture, 'data'>> =>
         type === 'image' ? toPicture(message, output.query) : toPointCloud(conversion.messageType, message);
       if (
-        worker.offer(async (): Promise<Envelope & { value: Pick<Picture, 'data'> }> => ({
-          ...envelope,
-          value: await make(),
-        }))
+        worker.offer(
+          async (): Promise<Envelope & { value: Pick<Picture, 'data'> }> => ({
+            ...envelope,
+            value: await make(),
+          }),
+          envelope.series,
+        )
       )
         output.skipped();
     };

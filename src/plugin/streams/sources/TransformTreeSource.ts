@@ -1,9 +1,9 @@
 import { Frames } from '../../../messages/tf/Frames.js';
 import type { AdapterConfig } from '../config/configEntries.js';
-import { followFrames, TF_TOPICS } from './followFrames.js';
+import { followFrames, TF_PATIENCE_MS, tfRemedy } from './followFrames.js';
 import type { StreamInputs } from './StreamInputs.js';
 import type { DatapointType, StreamOutput } from './StreamOutput.js';
-import { SNAPSHOT_INTERVAL_MS, type StreamSource } from './StreamSource.js';
+import { SNAPSHOT_INTERVAL_MS, stopAll, type StreamSource } from './StreamSource.js';
 
 export class TransformTreeSource implements StreamSource {
   readonly stream: string;
@@ -17,20 +17,24 @@ export class TransformTreeSource implements StreamSource {
   }
 
   inspect(inputs: StreamInputs): DatapointType {
-    for (const topic of TF_TOPICS) inputs.typeOf({ topic, qos: {} });
+    for (const topic of inputs.tfTopics()) inputs.typeOf({ topic, qos: {} });
     return 'transform tree';
   }
 
   start(inputs: StreamInputs, output: StreamOutput): () => void {
-    const frames = new Frames();
-    const post = (): void =>
-      output.send({
-        type: 'transform tree',
-        time: Date.now(),
-        tags: {},
-        value: frames.tree(this.#baseFrame),
-        latchKey: this.key,
-      });
-    return followFrames(frames, inputs, output, (): void => output.sample({}, post, SNAPSHOT_INTERVAL_MS));
+    const frames = new Frames(inputs.tfTopics());
+    const post = (): void => {
+      const value = frames.tree(this.#baseFrame);
+      if (value.children.length > 0) output.recovered('tf');
+      output.send({ type: 'transform tree', time: Date.now(), tags: {}, value, latchKey: this.key });
+    };
+    const patience = setTimeout((): void => {
+      if (frames.tree(this.#baseFrame).children.length === 0)
+        output.warn('tf', `There is no transform to or from "${this.#baseFrame}". ${tfRemedy(frames.topics)}`);
+    }, TF_PATIENCE_MS);
+    return stopAll([
+      followFrames(frames, inputs, output, (): void => output.sample('', post, SNAPSHOT_INTERVAL_MS)),
+      (): void => clearTimeout(patience),
+    ]);
   }
 }

@@ -10,7 +10,7 @@ import {
 } from '../../../messages/definitions/definitions.js';
 import { dumps } from '../../pythonEmulation/render.js';
 import { toPython } from '../../pythonEmulation/values.js';
-import { IMAGE_TYPES } from '../media/picture.js';
+import { IMAGE_TYPES } from '../media/pictures/picture.js';
 import { CLOUD_TYPES } from '../media/pointCloud.js';
 
 /** How values of one shape become datapoints. Images and clouds are slow, so they have no `convert`. */

@@ -3,24 +3,42 @@ import type { Sample } from '../../topics/RemotePublisher.js';
 import type { Reporter, StreamInputs } from './StreamInputs.js';
 import { stopAll } from './StreamSource.js';
 
-export const TF_TOPICS = ['/tf_static', '/tf'];
 /** Many nodes publish on /tf at once. */
 const TF_DEPTH = 100;
+/** How long a new subscription waits for a transform, before its absence is a problem. */
+export const TF_PATIENCE_MS = 2000;
 
-/** Keeps the frames up to date until the returned function is called. */
+export function tfRemedy(topics: string[]): string {
+  return `Publish it on one of ${topics.join(', ')}, or name the robot's own topics in the setting tfTopics.`;
+}
+
+/** Keeps the frames up to date until the returned function is called. `onMessage` is told whether any has moved. */
 export function followFrames(
   frames: Frames,
   inputs: StreamInputs,
   reporter: Reporter,
-  onChange?: () => void,
+  onMessage: (hasChanged: boolean) => void,
 ): () => void {
   // Each message may hold other frames, so none can be skipped, whatever the subscription's interval.
   const unsampled = { ...reporter, query: { ...reporter.query, intervalMs: 0 } };
-  const listen = (topic: string): (() => void) =>
-    inputs.listen({ topic, qos: { depth: TF_DEPTH } }, unsampled, (): ((sample: Sample) => void) => (sample): void => {
-      for (const child of frames.add(inputs.decode(sample), topic === '/tf_static'))
-        reporter.error(`the transform to "${child}" on ${topic} is not valid`);
-      onChange?.();
-    });
-  return stopAll(TF_TOPICS.map(listen));
+  const listen = (topic: string): (() => void) => {
+    let invalid: string[] = [];
+    return inputs.listen(
+      { topic, qos: { depth: TF_DEPTH } },
+      unsampled,
+      (): ((sample: Sample) => void) =>
+        (sample): void => {
+          const outcome = frames.add(inputs.decode(sample), topic);
+          if (outcome.invalid.length > 0) {
+            invalid = outcome.invalid;
+            reporter.error(topic, `the transform to "${invalid.join('", "')}" is not valid`);
+          } else if (invalid.every((child): boolean => outcome.valid.includes(child))) {
+            invalid = [];
+            reporter.recovered(topic);
+          }
+          onMessage(outcome.hasChanged);
+        },
+    );
+  };
+  return stopAll(frames.topics.map(listen));
 }

@@ -28,6 +28,7 @@ test('raw images of each encoding become JPEG, and compressed ones pass through'
     [255, 0, 0, 0, 0, 255],
     [128, 128, 128, 255, 255, 255],
   ];
+  const stretched = [24, 24, 24, 255, 255, 255];
   const rows = [
     [halves('rgb8', [255, 0, 0], [0, 0, 255]), redBlue],
     [halves('bgr8', [0, 0, 255], [255, 0, 0]), redBlue],
@@ -35,8 +36,8 @@ test('raw images of each encoding become JPEG, and compressed ones pass through'
     [halves('bgra8', [0, 0, 255, 0], [255, 0, 0, 9]), redBlue],
     [halves('yuv422', [90, 81, 240, 81], [240, 41, 110, 41], 2), redBlue],
     [halves('mono8', [128], [255]), greyWhite],
-    [{ ...halves('mono16', [128, 0], [255, 255]), is_bigendian: 1 }, greyWhite],
-    [halves('16UC1', [0xe8, 3], [0xd0, 7]), greyWhite],
+    [{ ...halves('mono16', [128, 0], [255, 255]), is_bigendian: 1 }, stretched],
+    [halves('16UC1', [0xe8, 3], [0xd0, 7]), stretched],
     [halves('32FC1', float(NaN), float(3)), [0, 0, 0, 255, 255, 255]],
   ];
   const subscribers = [...rows.keys(), 'png', 'bad'].map((name) => ({ ros2_topic: `/i${name}` }));
@@ -70,9 +71,15 @@ test('raw images of each encoding become JPEG, and compressed ones pass through'
 
   const bad = await latch(peer, '/ibad', 'sensor_msgs/Image', { ...rows[0][0], height: 1e6 });
   const recovering = await stream(agent, 'ibad');
-  await until(() => agent.stderr.includes('do not hold 32 by 1000000 pixels'));
+  const plain = await agent.subscribe('/ibad?format=jpeg');
+  const listed = async () =>
+    (await agent.request('streams/list')).streams.find((each) => each.stream === 'ibad').problem;
+  const cause = expect.stringContaining('do not hold 32 by 1000000 pixels');
+  await until(() => recovering.problems().length > 0 && plain.problems().length > 0);
+  expect([...recovering.problems(), ...plain.problems(), await listed()]).toEqual([cause, cause, cause]);
   await bad.publish(rows[0][0]);
   await recovering.take();
+  expect(await listed()).toBeUndefined();
 });
 
 test('format=video gives H.264 clips of a second, or says that ffmpeg is missing', async ({ world }) => {

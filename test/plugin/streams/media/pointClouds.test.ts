@@ -5,12 +5,13 @@ import { test } from '../../../support/world.ts';
 
 test('scans and clouds of any layout become PCD files', async ({ world }) => {
   const [peer, agent] = await world.both(ros2({ subscribers: [{ ros2_topic: '/scan' }, { ros2_topic: '/cloud' }] }));
+  // As in laser_geometry, a beam past angle_max counts, and so does a range of exactly range_min.
   const angles = { angle_min: 0, angle_max: Math.PI, angle_increment: Math.PI / 4 };
   await latch(peer, '/scan', 'sensor_msgs/LaserScan', {
     ...angles,
-    range_min: 0.1,
+    range_min: 0.5,
     range_max: 10,
-    ranges: [1, 'nan', 2, 10, 3, 4],
+    ranges: [1, 'nan', 2, 10, 3, 0.4, 0.5],
   });
   // Big-endian, with z first as a float64, and rows padded by 5 bytes.
   const data = Buffer.alloc(2 * 45, 0xee);
@@ -37,7 +38,7 @@ test('scans and clouds of any layout become PCD files', async ({ world }) => {
     data: data.toString('base64'),
   });
   const read = async (name) => readPcd((await (await stream(agent, name)).take())[0].payload.value.data);
-  expect(await read('scan')).toEqual({ x: near(1, 0, -3), y: near(0, 2, 0), z: [0, 0, 0] });
+  expect(await read('scan')).toEqual({ x: near(1, 0, -3, 0), y: near(0, 2, 0, -0.5), z: [0, 0, 0, 0] });
   expect(await read('cloud')).toEqual({
     x: [0, 1, 2, 3],
     y: [-1, -2, -3, -4],

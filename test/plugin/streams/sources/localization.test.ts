@@ -156,3 +156,48 @@ test('a costmap that changes behind a stalled agent is not lost', async ({ world
   const { map } = await until(() => values(where).find((value) => value.map));
   expect([map.cells, Buffer.from(map.data, 'base64')[9999]]).toEqual(['cost', 254]);
 });
+
+const shiftOf = (where) => values(where).at(-1)?.odometry.worldToLocal.translation.x;
+const toOdom = (x) => ({ transforms: [edge('map', 'odom', { x })] });
+const STANDING = ['geometry_msgs/PoseWithCovarianceStamped', { header: { frame_id: 'odom' } }];
+
+test('a standing robot follows its transform, and a missing one is a problem', async ({ world, expect }) => {
+  const [peer, agent] = await world.both(
+    ros2({ localization: LOCALIZATION, transform_tree: { base_reference_frame: 'map' } }),
+  );
+  await latch(peer, '/odom', ...STANDING);
+  const [where, tree] = [await stream(agent, 'where'), await stream(agent, 'transform_tree')];
+  const listed = async () => (await agent.request('streams/list')).streams.map(({ problem }) => problem);
+  await until(() => where.fresh().length > 0 && tree.problems().length > 0);
+  expect(values(where)[0].missingTransforms).toEqual(['odom']);
+  expect(where.problems()).toEqual([expect.stringContaining('no transform from "odom" to "map"')]);
+  expect(await listed()).toEqual([...tree.problems(), ...where.problems()]);
+  const tf = await latch(peer, '/tf', 'tf2_msgs/TFMessage', toOdom(1));
+  await expect.poll(() => shiftOf(where)).toBe(1);
+  await tf.publish(toOdom(6));
+  await expect.poll(() => shiftOf(where)).toBe(6);
+  expect([values(where).at(-1).missingTransforms, ...(await listed())]).toEqual([undefined, undefined, undefined]);
+});
+
+test.for([
+  ["the plugin's namespace", { ROS_NAMESPACE: 'r1' }, 'odom', 1],
+  ["the odometry's namespace", {}, '/r1/odom', 1],
+  ['the setting', { ROS_NAMESPACE: 'r1', tfTopics: ['/r2/tf'] }, 'odom', 2],
+  ['the root, if the namespace has none', { ROS_NAMESPACE: 'r3' }, 'odom', 9],
+])('transforms come from %s', async ([, settings, odometry, expected], { world, expect }) => {
+  const localization = { ...LOCALIZATION, odometry_subscriber_ros2_topic: odometry };
+  const [peer, agent] = await world.both({ ...settings, ...ros2({ localization }) });
+  await latch(peer, '/r1/tf', 'tf2_msgs/TFMessage', toOdom(1));
+  await latch(peer, '/r2/tf_static', 'tf2_msgs/TFMessage', toOdom(2));
+  await (await peer.advertise('/tf', 'tf2_msgs/TFMessage')).stream({ hz: 50, payload: toOdom(9) });
+  for (const robot of ['r1', 'r3'])
+    await (await peer.advertise(`/${robot}/odom`, STANDING[0])).stream({ hz: 20, payload: STANDING[1] });
+  const where = await stream(agent, 'where', '?int=50ms');
+  await expect.poll(() => shiftOf(where)).toBe(expected);
+  await where.take(where.fresh().length + 5);
+  expect(
+    values(where)
+      .slice(-5)
+      .map(({ transforms }) => transforms.odom.translation.x),
+  ).toEqual(Array(5).fill(expected));
+});

@@ -20,18 +20,22 @@ export function parseNumberLiteral(source: string): bigint | number {
   return Number(text);
 }
 
-export function parseStringLiteral(source: string): string | Buffer {
-  const [, prefix = '', , body] = /^([a-z]*)('''|"""|'|")([^]*)\2$/i.exec(source) ?? [];
-  if (body === undefined) throw new Error(`the string ${source} is not closed`);
-  const isBytes = /b/i.test(prefix);
+/** The prefix is in lower case. */
+export function splitStringLiteral(source: string): { prefix: string; body: string } {
+  const [, prefix = '', , body = ''] = /^([a-z]*)('''|"""|'|")([^]*)\2$/i.exec(source) ?? [];
+  return { prefix: prefix.toLowerCase(), body };
+}
+
+/** Bytes come as a character each. */
+export function unescape(body: string, prefix: string): string {
+  const isBytes = prefix.includes('b');
   if (isBytes && /[^\0-\x7f]/.test(body)) throw new Error('bytes can hold only ASCII characters');
-  const unescape = (whole: string, code: string): string => {
+  const resolve = (whole: string, code: string): string => {
     if (/^[0-7]/.test(code)) return String.fromCharCode(parseInt(code, 8));
     if (isBytes && /^[uUN]/.test(code)) return whole;
     if (/^(x.|u.{4}$|U.{8})/.test(code)) return String.fromCodePoint(parseInt(code.slice(1), 16));
     if (/^[xuUN]/.test(code)) throw new Error(`the escape \\${code} is not supported`);
     return ESCAPES[code] ?? whole;
   };
-  const text = /r/i.test(prefix) ? body : body.replace(ESCAPE, unescape);
-  return isBytes ? Buffer.from(text, 'latin1') : text;
+  return prefix.includes('r') ? body : body.replace(ESCAPE, resolve);
 }

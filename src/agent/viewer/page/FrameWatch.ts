@@ -1,0 +1,67 @@
+import { trusted } from '../../../client/trusted.js';
+import { Frames } from '../../../messages/tf/Frames.js';
+import { isStaticTf, tfTopicsFor } from '../../../messages/tf/tfTopics.js';
+import type { Item } from './Catalog.js';
+import { h } from './dom.js';
+import type { Screen } from './Screen.js';
+
+/** The frames of one robot, kept up to date while the screen is shown. Another robot may have frames of the same names. */
+export class FrameWatch {
+  frames = new Frames([]);
+  /** Shown only if there is a choice. */
+  readonly choice: HTMLElement;
+  readonly #screen: Screen;
+  readonly #select = h('select');
+  #robotTopic = '/';
+  #picked = '';
+  #watched = new AbortController();
+
+  constructor(screen: Screen) {
+    this.#screen = screen;
+    this.choice = h('label', {}, h('span', { className: 'quiet' }, 'Transforms '), this.#select);
+    this.#select.onchange = (): void => {
+      this.#picked = this.#select.value;
+      this.#update();
+    };
+    screen.follow((): void => this.#update());
+  }
+
+  /** Takes the transforms of the robot that has this topic. */
+  followRobotOf(topic: string): void {
+    this.#robotTopic = topic;
+    this.#update();
+  }
+
+  #choose(available: Item[]): Item[] {
+    const { node, tfTopics } = this.#screen.catalog;
+    const among = (topics: string[]): Item[] =>
+      topics.flatMap((topic): Item | [] => available.find(({ name }): boolean => name === topic) ?? []);
+    if (this.#picked !== '') return among(tfTopicsFor([], [this.#picked]));
+    const own = among(tfTopicsFor([node, this.#robotTopic], tfTopics));
+    const first = available[0]?.name.replace(/_static$/, '');
+    return own.length > 0 || tfTopics || first === undefined ? own : among(tfTopicsFor([], [first]));
+  }
+
+  #update(): void {
+    const available = this.#screen.catalog.ofType('tf2_msgs/TFMessage');
+    const names = [...new Set(available.map(({ name }): string => name.replace(/_static$/, '')))];
+    this.#select.replaceChildren(
+      h('option', { value: '' }, 'automatic'),
+      ...names.map((name): Node => h('option', { value: name }, name)),
+    );
+    this.#select.value = this.#picked;
+    this.choice.hidden = names.length < 2 && this.#picked === '';
+    const chosen = this.#choose(available);
+    const topics = chosen.map(({ name }): string => name);
+    if (topics.join() === this.frames.topics.join()) return;
+    this.#watched.abort();
+    const frames = new Frames(topics);
+    [this.frames, this.#watched] = [frames, new AbortController()];
+    for (const { uri, name } of chosen)
+      this.#screen.watch(
+        `${uri}?depth=100${isStaticTf(name) ? '' : '&int=200ms'}`,
+        ({ payload }): unknown => frames.add(trusted(payload), name),
+        this.#watched.signal,
+      );
+  }
+}
