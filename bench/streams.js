@@ -1,4 +1,4 @@
-// What a heavy stream costs, and how long it holds up a 10 Hz heartbeat that shares the plugin with it.
+// What a heavy stream costs, and how long it holds up a 100 Hz heartbeat that shares the plugin with it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { requestLine } from '../dist/protocol/lines.js';
 import { cpuMicros, quantile, onLineHeads, startPlugin, startScript, useNextDomain } from './rig.js';
@@ -10,7 +10,7 @@ export async function measureStream(name, kind, hz) {
   useNextDomain();
   const [heavy, heart] = await Promise.all([
     startScript('traffic.py', 'publish', kind, 1, hz),
-    startScript('traffic.py', 'publish', 'odometry', 1, 10),
+    startScript('traffic.py', 'publish', 'odometry', 1, 100),
   ]);
   const plugin = startPlugin({
     ros2_adapter_configuration: { subscribers: [{ ros2_topic: `/${kind}0`, formant_stream: 'heavy' }] },
@@ -31,11 +31,12 @@ export async function measureStream(name, kind, hz) {
   };
   await sleep(4000);
   await run(4);
+  const first = quantile(delays, 1).toFixed(1);
   const { sent, cpu } = await run(SECONDS);
   await Promise.all([plugin.stop(), heavy.stop(), heart.stop()]);
   const [median, worst] = [0.5, 1].map((share) => quantile(delays, share).toFixed(1));
   return [
     name,
-    `${datapoints} of ${sent} sent up, ${(cpu / datapoints / 1000).toFixed(1)} ms of CPU each; heartbeat ${median} ms, at worst ${worst} ms`,
+    `${datapoints} of ${sent} sent up, ${(cpu / datapoints / 1000).toFixed(1)} ms of CPU each; heartbeat ${median} ms, at worst ${worst} ms, and ${first} ms around the first`,
   ];
 }

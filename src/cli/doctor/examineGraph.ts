@@ -1,5 +1,5 @@
 import type { PluginClient } from '../../client/PluginClient.js';
-import { domainsInUse } from './domainsInUse.js';
+import { domainsInUse } from '../../host/environment/ddsSockets.js';
 import { type DdsSetUp, noNodesRemedy } from './examineDds.js';
 import { fault, faultFromError, type Finding, note } from './Finding.js';
 

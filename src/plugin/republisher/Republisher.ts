@@ -9,6 +9,7 @@ import type { RosNode } from '../ros/RosNode.js';
 import type { TopicFeeds } from '../topics/TopicFeeds.js';
 import type { TopicListener } from '../topics/TopicListener.js';
 import { KeyValueOutput } from './KeyValueOutput.js';
+import { listenToNew } from './listenToNew.js';
 import { type Input, readRepublisherConfig, type RepublisherConfig } from './readConfig.js';
 
 export interface RepublisherBase {
@@ -47,14 +48,15 @@ export class Republisher {
     const { inputs, statics } = this.#config;
     for (const { topic, key, value } of statics)
       this.#output(topic).send(key, value, { isKept: true, onChange: false });
-    for (const input of inputs.filter(({ mappings }): boolean => mappings.length > 0))
+    const { feeds, ros } = this.#base;
+    for (const input of inputs.filter(({ mappings }): boolean => mappings.length > 0)) {
+      const [{ topic, isLatched, qos }, listener] = [input, this.#listener(input)];
       this.#stops.push(
-        this.#base.feeds.listen(
-          input.topic,
-          (): TopicListener => this.#listener(input),
-          input.qos.durability !== 'volatile',
-        ),
+        isLatched || qos.durability === 'transient_local'
+          ? feeds.listen(topic, (): TopicListener => listener)
+          : listenToNew(feeds, ros.graph, topic, listener),
       );
+    }
     const timer = setInterval(
       (): void => this.#outputsByTopic.forEach((output): void => output.serveNewListeners()),
       LISTENER_POLL_MS,

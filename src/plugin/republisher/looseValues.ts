@@ -37,7 +37,7 @@ export function filterText(value: unknown): string | undefined {
   throw new MappingError('filter', `it is ${describeValue(value)}. ${hint}`);
 }
 
-/** Negotiation gives the stronger policy wherever the publishers allow it, so only the weaker needs asking for. */
+/** Negotiation gives the stronger policy wherever the publishers allow it, so asking for it never costs a match. */
 export function qosOf(written: WrittenEntry, warn: (key: string, text: string) => void): Partial<Qos> {
   const read = (key: 'qos_reliability' | 'qos_durability', names: string[]): string | undefined => {
     const word = wordOf(written[key] ?? 0);
@@ -55,6 +55,6 @@ export function qosOf(written: WrittenEntry, warn: (key: string, text: string) =
     depth: DEFAULT_DEPTH,
     ...asked,
     ...(reliability === 'best_effort' && { reliability }),
-    ...(durability !== 'transient_local' && !isYes(written.latched) && { durability: 'volatile' }),
+    ...((durability === 'transient_local' || (durability === 'volatile' && !isYes(written.latched))) && { durability }),
   };
 }

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type DdsSocket, ddsSockets } from '../../host/environment/ddsSockets.js';
 import { FAST_DDS_ANNOUNCEMENT_MS } from '../../host/environment/vendors.js';
 import { participantOf } from './gid.js';
 import type { Graph } from './Graph.js';
@@ -13,21 +13,9 @@ const REPAIR_MS = 1400;
 const LEAST_ALONE_MS = 1000;
 const EXTRA_MS = 2500;
 /** By the RTPS standard, each domain has its own block of UDP ports. */
-const FIRST_PORT = 7400;
-const PORTS_PER_DOMAIN = 250;
 
-/** The UDP sockets of a domain on this host, with how many packets each has had no room for. */
-function socketsOf(domain: number): { port: number; drops: number }[] {
-  try {
-    return [...readFileSync('/proc/net/udp', 'latin1').matchAll(/^ *\d+: \w+:(\w+) .* (\d+) *$/gm)]
-      .map(([, port = '', drops]): { port: number; drops: number } => ({
-        port: parseInt(port, 16),
-        drops: Number(drops),
-      }))
-      .filter(({ port }): boolean => Math.floor((port - FIRST_PORT) / PORTS_PER_DOMAIN) === domain);
-  } catch {
-    return [];
-  }
+function socketsOf(domain: number): DdsSocket[] {
+  return ddsSockets().filter((socket): boolean => socket.domain === domain);
 }
 
 /** RTPS uses the even ports for discovery, and the odd ones for messages. */

@@ -226,3 +226,17 @@ test('admits only its own page with the token, and refuses writes when it is rea
   );
   await expect.poll(() => heard).toContain('read-only');
 });
+
+test("shows the frames of the plugin's own robot, and of another when that is chosen", async ({ world, expect }) => {
+  const peer = await world.peer();
+  for (const robot of ['a', 'r1']) {
+    const transforms = [{ header: { frame_id: 'map' }, child_frame_id: `base_of_${robot}` }];
+    await (await peer.advertise(`/${robot}/tf`, 'tf2_msgs/TFMessage')).stream({ hz: 10, payload: { transforms } });
+  }
+  const { page } = await open(world, await addressOf(world.command(['view'], { ROS_NAMESPACE: 'r1' })));
+  await page.getByRole('link', { name: 'Transforms' }).click();
+  const frames = () => page.locator('li li strong').allTextContents();
+  await expect.poll(frames).toEqual(['base_of_r1']);
+  await page.getByRole('combobox', { name: 'Transforms' }).selectOption('/a/tf');
+  await expect.poll(frames).toEqual(['base_of_a']);
+});

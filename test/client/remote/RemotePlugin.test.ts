@@ -135,8 +135,14 @@ test('a stop gets through without a token, to a robot that seems offline, past t
   };
   const [app, other] = [await broker.client(), await remoteClient(world, broker)];
   await untilOlder(300);
-  await stopsAfter(1, other, () => [robotsWay.stallUp(), client.request('publish', drive(0)).catch(() => undefined)]);
+  let original;
+  await stopsAfter(1, other, () => {
+    robotsWay.stallUp();
+    original = client.request('publish', drive(0));
+  });
   robotsWay.resume();
+  // What has arrived was the copy that goes ahead. The stop itself follows with its token.
+  await original;
 
   await stopsAfter(2, other, async () => {
     const { problems } = await collect(client, '/anything');

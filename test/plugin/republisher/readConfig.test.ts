@@ -99,7 +99,7 @@ it.each([
   ['qos_reliability: best_effort', { qos: { reliability: 'best_effort' } }, 0],
   ['latched: 1', { isLatched: true }, 0],
   ['latched: y', { isLatched: true }, 0],
-  ['latched: 0', { isLatched: false, qos: { durability: 'volatile' } }, 0],
+  ['latched: 0', { isLatched: false }, 0],
   ['latched: "false"', { isLatched: false }, 0],
   ['on_change: 1', { mappings: [{ onChange: true, out: { key: '1.5' } }] }, 0],
 ])('takes %s, as the original does', (members, expected, warnings) => {

@@ -89,9 +89,9 @@ static_publishers:
     SITE: 'a=b',
   });
   republisher.process.stdin.end();
-  await peer.received('/seen');
-  await point.publish({ x: 3 });
-  await peer.received('/seen', 2);
+  await point.matched(2);
+  await until(async () => (await point.publish({ x: 3 })) ?? peer.seen('/seen').length > 0);
+  expect((await peer.received('/seen'))[0]).toEqual({ data: 'x=3.0' });
   for (const listener of [peer, await world.peer()]) {
     await listener.listen(OUT, 'std_msgs/String');
     await listener.received(OUT, 5);
