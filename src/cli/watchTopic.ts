@@ -30,7 +30,9 @@ export async function watchTopic(
   let hinted: Promise<void> | undefined;
   const hint = (): Promise<void> =>
     (hinted ??= explainSilence(plugin, rosNameOf(plugin, uri)).then(
-      (text): void => void (state.isSilent && printAside(text)),
+      (text): void => {
+        if (state.isSilent) printAside(text);
+      },
       (): void => undefined,
     ));
   const timers = [setTimeout((): void => void (state.isSilent && hint()), HINT_MS)];

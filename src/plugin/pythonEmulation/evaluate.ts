@@ -8,7 +8,7 @@ import { attributeOf } from './library/methods.js';
 import { bind, invoke } from './library/signatures.js';
 import { binary, unary } from './operators.js';
 import { assign, Scope } from './Scope.js';
-import { isTruthy, itemsOf, iterate, setOf, slice, subscript } from './sequences.js';
+import { isTruthy, iterate, setOf, slice, subscript } from './sequences.js';
 import type { Expression, Of, Pair } from './syntax/Expression.js';
 import {
   Dict,

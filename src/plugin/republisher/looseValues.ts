@@ -1,6 +1,7 @@
 import { describeValue, isRecord } from '../../base/values.js';
 import { LIMITS } from '../../protocol/limits.js';
 import type { Qos } from '../../protocol/params.js';
+import { str } from '../pythonEmulation/render.js';
 import { isTruthy } from '../pythonEmulation/sequences.js';
 import type { WrittenEntry } from './configSchemas.js';
 import { MappingError } from './mappings.js';
@@ -21,7 +22,7 @@ const QOS_BY_PRESET = new Map<string, Partial<Qos>>([
 ]);
 
 function wordOf(value: unknown): string {
-  return typeof value === 'object' ? '' : String(value).trim().toLowerCase();
+  return str(fromYaml(value)).trim().toLowerCase();
 }
 
 /** As Python judges it, except that a "no" in quotes still means no. */

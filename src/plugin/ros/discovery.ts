@@ -12,7 +12,6 @@ const LEAST_MS = 650;
 const REPAIR_MS = 1400;
 const LEAST_ALONE_MS = 1000;
 const EXTRA_MS = 2500;
-/** By the RTPS standard, each domain has its own block of UDP ports. */
 
 function socketsOf(domain: number): DdsSocket[] {
   return ddsSockets().filter((socket): boolean => socket.domain === domain);

@@ -81,7 +81,9 @@ export class Streams {
       inputs: new StreamInputs(base.feeds, ros.types, tfTopics),
       writer: new JsonWriter(ros.encodeBase64),
       warn,
-      countError: (): void => void this.errors++,
+      countError: (): void => {
+        this.errors++;
+      },
     };
     this.configure({});
   }

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { it } from 'vitest';
 import { dumps, str } from '../../../src/plugin/pythonEmulation/render.ts';
 import { Dict } from '../../../src/plugin/pythonEmulation/values.ts';
 import { expectAgreement } from '../../support/python.ts';

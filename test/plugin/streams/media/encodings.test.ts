@@ -106,7 +106,7 @@ function file(kind, type, samples) {
   const source = sharp(ARRAYS[type].from(samples), { raw: { width: WIDTH, height: HEIGHT, channels } });
   return source
     .toColourspace(space)
-    [kind]({ compression: 'lzw', ...(kind === 'jpeg' && { quality: 100 }) })
+    .toFormat(kind, { compression: 'lzw', ...(kind === 'jpeg' && { quality: 100 }) })
     .toBuffer();
 }
 
