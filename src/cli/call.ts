@@ -24,7 +24,7 @@ The payload is YAML or JSON. The exit code is 1 if the goal does not succeed.`,
   values: [...COUNT_FLAGS.values, 'timeout'],
   // Feedback is always shown, which is what ros2 has --feedback for.
   switches: [...COUNT_FLAGS.switches, 'detach', 'stdin', 'feedback'],
-  aliases: { '-r': 'rate', '-1': 'once', '-f': 'feedback' },
+  aliases: { '-r': 'rate', '-t': 'times', '-1': 'once', '-f': 'feedback' },
   async run(flags): Promise<number> {
     const [name = '', ...rest] = flags.words;
     const [timeout, { count, intervalMs }] = [flags.duration('timeout'), repetitionOf(flags)];

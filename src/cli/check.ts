@@ -11,8 +11,8 @@ export const command = withCommonOptions({
   usage: 'check FILE',
   about: `
 Checks an agent-settings.json, a streams config or a republisher config, and prints it as it is understood.
-It needs no ROS. If this computer has one, types and fields are checked too, and a plugin's envVariables are tried by
-starting it for a moment, with discovery off.
+It needs no ROS. If this computer has one, types and fields are checked too, and each plugin is
+started for a moment, with discovery off.
 The exit code is 1 if anything in it is wrong.`,
   example: 'check agent-settings.json',
   words: ['[FILE]'],

@@ -18,6 +18,9 @@ export interface FlagNames {
   takesRosArguments?: boolean;
 }
 
+/** Options of `ros2` that ask for what is so here anyway. */
+const IDLE_SWITCHES = ['--no-daemon', '--flow-style', '--hide-type'];
+
 /** Spells each option by its own name. `-r10` is `--rate 10`, and `-1` is a number where a value is due. */
 function withoutAliases(args: string[], aliases: Record<string, string>, values: string[]): string[] {
   const spelt: string[] = [];
@@ -37,7 +40,11 @@ export class Flags {
   readonly #parsed: Record<string, unknown>;
 
   constructor(all: string[], { values = [], switches = [], aliases = {}, words = [], takesRosArguments }: FlagNames) {
-    const args = withoutAliases(all, aliases, values);
+    const args = withoutAliases(
+      all.filter((arg): boolean => !IDLE_SWITCHES.includes(arg)),
+      aliases,
+      values,
+    );
     this.rosArguments = takesRosArguments && args.includes('--ros-args') ? args.splice(args.indexOf('--ros-args')) : [];
     const known = [...values, ...switches, 'help'].map((name): string => `--${name}`);
     const end = args.includes('--') ? args.indexOf('--') : args.length;

@@ -2,7 +2,7 @@ import { suggest } from '../base/suggest.js';
 import { quote } from '../base/values.js';
 import { UsageError } from './flags.js';
 import { report } from './print.js';
-import { withCommonOptions, withPlugin } from './withPlugin.js';
+import { HIDDEN_FLAGS, withCommonOptions, withPlugin } from './withPlugin.js';
 
 const KINDS = ['topics', 'streams', 'services', 'actions'];
 
@@ -10,11 +10,14 @@ export const command = withCommonOptions({
   usage: `list [${KINDS.join(' | ')}]`,
   about:
     'Lists the topics that a node publishes or reads, the configured streams, and the services and actions that have a server.',
+  options: `
+  -c, --count-topics        print only how many there are
+  --include-hidden-topics   also list names with a segment that starts with _`,
   example: 'list --settings agent-settings.json',
   words: ['[KIND]'],
   // Types and publishers are always shown, which is what ros2 has these for.
-  switches: ['show-types', 'verbose'],
-  aliases: { '-t': 'show-types', '-v': 'verbose' },
+  switches: ['show-types', 'verbose', 'count-topics', ...HIDDEN_FLAGS],
+  aliases: { '-t': 'show-types', '-v': 'verbose', '-c': 'count-topics', '--count-services': 'count-topics' },
   run(flags): Promise<number> {
     const [only] = flags.words;
     if (only !== undefined && !KINDS.includes(only))
@@ -53,10 +56,9 @@ export const command = withCommonOptions({
         }),
         ...(isShown('stream') && { streams }),
       };
-      report(flags, json, (): string[][] => [
-        ['NAME', 'KIND', 'TYPE', 'PUBLISHERS'],
-        ...rows.filter(([, kind = '']): boolean => isShown(kind)),
-      ]);
+      const shown = rows.filter(([, kind = '']): boolean => isShown(kind));
+      if (flags.has('count-topics')) console.log(shown.length);
+      else report(flags, json, (): string[][] => [['NAME', 'KIND', 'TYPE', 'PUBLISHERS'], ...shown]);
       if (topicRows.length + services.length === 0)
         console.error('Nothing was found. The "doctor" command looks for the cause.');
       return 0;

@@ -1,4 +1,5 @@
 import { suggest } from '../base/suggest.js';
+import { quote } from '../base/values.js';
 import type { PluginClient } from '../client/PluginClient.js';
 import { ErrorCode, messageOf, RpcError } from '../protocol/errors.js';
 import { stringifyExactJson } from '../protocol/exactJson.js';
@@ -16,6 +17,11 @@ async function list(plugin: PluginClient, flags: Flags, node: string): Promise<n
   return 0;
 }
 
+async function hintIfUndeclared(plugin: PluginClient, node: string, name: string): Promise<void> {
+  const { names } = await plugin.request('parameters/list', { node });
+  if (!names.includes(name)) printAside(`${node} has no parameter ${quote(name)}. ${suggest(name, names)}`);
+}
+
 async function get(plugin: PluginClient, flags: Flags, node: string, wanted: string[]): Promise<number> {
   const names = wanted.length > 0 ? wanted : (await plugin.request('parameters/list', { node })).names;
   const { values } = await plugin.request('parameters/get', { node, names });
@@ -24,7 +30,9 @@ async function get(plugin: PluginClient, flags: Flags, node: string, wanted: str
     ['NAME', 'VALUE'],
     ...names.map((name): string[] => [name, shown(values[name])]),
   ]);
-  return wanted.some((name): boolean => values[name] === null) ? 1 : 0;
+  const unset = wanted.filter((name): boolean => values[name] === null);
+  for (const name of unset) await hintIfUndeclared(plugin, node, name);
+  return unset.length > 0 ? 1 : 0;
 }
 
 async function set(plugin: PluginClient, flags: Flags, node: string, [name = '', ...rest]: string[]): Promise<number> {
@@ -41,7 +49,9 @@ async function set(plugin: PluginClient, flags: Flags, node: string, [name = '',
     ['NAME', 'RESULT'],
     [name, results[name]?.reason ?? 'set'],
   ]);
-  return results[name]?.ok ? 0 : 1;
+  if (results[name]?.ok) return 0;
+  await hintIfUndeclared(plugin, node, name);
+  return 1;
 }
 
 async function nodesOf(plugin: PluginClient): Promise<string[]> {

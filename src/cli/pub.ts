@@ -3,7 +3,7 @@ import { isList, isRecord } from '../base/values.js';
 import type { PluginClient } from '../client/PluginClient.js';
 import { ErrorCode, RpcError, toRpcError } from '../protocol/errors.js';
 import { LIMITS } from '../protocol/limits.js';
-import { UsageError } from './flags.js';
+import { type Flags, UsageError } from './flags.js';
 import { findTopic, namesInGraph, noSuchTopic, rosNameOf, uriOf } from './graphNames.js';
 import { readPayload } from './payloads.js';
 import { printAside, report } from './print.js';
@@ -27,15 +27,30 @@ const POLL_MS = 100;
 
 async function waitForSubscribers(
   plugin: PluginClient,
-  uri: string,
+  name: string,
   count: number,
+  mostMs: number,
   signal: AbortSignal,
 ): Promise<void> {
-  for (let polls = 0; !signal.aborted; polls++) {
-    if ((await plugin.request('topics/info', { uri })).subscribers.length >= count) return;
-    if (polls === 0) printAside(`Waiting for ${count} to subscribe.`);
+  for (let polls = 0, started = performance.now(); !signal.aborted; polls++) {
+    const { subscribers, type } = await plugin.request('topics/info', { uri: plugin.uri(name) });
+    if (subscribers.length >= count) return;
+    if (polls === 0)
+      printAside(
+        `Waiting for ${count} to subscribe. ${type === null ? noSuchTopic(name, await namesInGraph(plugin)) : ''}`,
+      );
+    if (performance.now() - started > mostMs)
+      throw new Error(`Nothing was published, since only ${subscribers.length} subscribed in time.`);
     await sleep(POLL_MS);
   }
+}
+
+function secondsAsMs(flags: Flags, name: string): number | undefined {
+  const text = flags.text(name);
+  if (text === undefined) return undefined;
+  const ms = 1000 * Number(text);
+  if (!(ms >= 0 && ms <= LIMITS.milliseconds)) throw new UsageError(`--${name} must be a number of seconds.`);
+  return ms;
 }
 
 export const command = withCommonOptions({
@@ -50,27 +65,35 @@ uses the topic yet.`,
   -r, --rate HZ     the same, as messages a second
   --count N         how many times, by default a second apart; also -t or --times, and -1 or --once
   --deadman INTERVAL   publish the type's default after this long without a message, and on exit
-  -w, --wait-matching-subscriptions N   first wait until N nodes read the topic
+  -w, --wait-matching-subscriptions N   first wait until N nodes read the topic, for up to --max-wait-time-secs
   --keep-alive SECONDS   stay this long after the last message, for a latched one to reach late readers
   --qos-reliability, --qos-durability, --qos-depth, --qos-profile   as in ros2; by default, what the readers ask for`,
   example: `pub /cmd_vel "{linear: {x: 0.2}}" --rate 10 --times 20 --deadman 300ms`,
   words: ['TOPIC', '[TYPE]', '[PAYLOAD]'],
-  values: [...COUNT_FLAGS.values, ...QOS_FLAGS, 'type', 'deadman', 'wait-matching-subscriptions', 'keep-alive'],
+  // Messages are never printed, so --print has nothing to thin out.
+  values: [
+    ...COUNT_FLAGS.values,
+    ...QOS_FLAGS,
+    'type',
+    'deadman',
+    'wait-matching-subscriptions',
+    'max-wait-time-secs',
+    'keep-alive',
+    'print',
+  ],
   switches: [...COUNT_FLAGS.switches, 'stdin'],
-  aliases: { ...COUNT_FLAGS.aliases, '-w': 'wait-matching-subscriptions' },
+  aliases: { ...COUNT_FLAGS.aliases, '-p': 'print', '-w': 'wait-matching-subscriptions' },
   async run(flags): Promise<number> {
     const [topic = '', ...rest] = flags.words;
     if (rest.length === 0 && !flags.has('stdin')) throw new UsageError('PAYLOAD is missing.');
     const [repetition, deadman, qos] = [repetitionOf(flags), flags.duration('deadman'), qosOf(flags)];
-    const awaited = flags.wholeNumber('wait-matching-subscriptions', 0, 10_000);
-    const lingerMs = 1000 * Number(flags.text('keep-alive') ?? 0);
-    if (!(lingerMs >= 0 && lingerMs <= LIMITS.milliseconds))
-      throw new UsageError('--keep-alive must be a number of seconds.');
+    const [lingerMs = 0, mostMs] = [secondsAsMs(flags, 'keep-alive'), secondsAsMs(flags, 'max-wait-time-secs')];
+    const awaited = flags.wholeNumber('wait-matching-subscriptions', 0, 10_000) ?? Number(mostMs !== undefined);
     const written = await readPayload(flags, rest);
     const type = written.type ?? flags.text('type');
     return withPlugin(flags, async (plugin): Promise<number> => {
       const [uri, name, stopped] = [uriOf(plugin, topic), rosNameOf(plugin, topic), stopSignal()];
-      if (awaited) await waitForSubscribers(plugin, uri, awaited, stopped);
+      if (awaited) await waitForSubscribers(plugin, name, awaited, mostMs ?? Infinity, stopped);
       const findType = async (): Promise<string | undefined> =>
         type ?? (await plugin.request('topics/info', { uri })).type ?? undefined;
       const payload = await written.resolve(plugin, findType);

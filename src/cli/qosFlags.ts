@@ -2,10 +2,11 @@ import { LIMITS } from '../protocol/limits.js';
 import type { Params } from '../protocol/params.js';
 import type { Flags } from './flags.js';
 
-export const QOS_FLAGS = ['qos-profile', 'qos-reliability', 'qos-durability', 'qos-depth'];
+export const QOS_FLAGS = ['qos-profile', 'qos-reliability', 'qos-durability', 'qos-history', 'qos-depth'];
 
 /** The QoS that the options of `ros2 topic pub` ask for. What they leave to the system is taken from the readers. */
 export function qosOf(flags: Flags): Params<'publish'>['qos'] {
+  flags.choice('qos-history', ['keep_last', 'system_default']);
   const open = ['system_default', 'best_available'] as const;
   const isSensorData = flags.choice('qos-profile', ['sensor_data', 'default', ...open]) === 'sensor_data';
   const reliability =

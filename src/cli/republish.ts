@@ -38,8 +38,15 @@ Example:
     const name = remappingsFor(parsed, NODE_NAME).get('__node') ?? NODE_NAME;
     const remappings = remappingsFor(parsed, name);
     const settings = { ...base, name, ROS_NAMESPACE: remappings.get('__ns') ?? base.ROS_NAMESPACE };
+    // A file that was written for the original names its node.
+    const names = name === NODE_NAME ? [name, 'inorbit_republisher'] : [name];
     const elsewhere: string[] = [];
-    const config = parameterFor(parsed, 'config', absoluteName(name, namespaceOf(settings, process.env)), elsewhere);
+    const config = parameterFor(
+      parsed,
+      'config',
+      names.map((each): string => absoluteName(each, namespaceOf(settings, process.env))),
+      elsewhere,
+    );
     const file = flags.words[0] ?? (typeof config === 'string' ? config : base.republisherConfigFile);
     if (file === undefined) throw new UsageError(['FILE is missing.', ...elsewhere].join(' '));
     warnings.push(...elsewhere);

@@ -64,12 +64,12 @@ function setParameter(parsed: RosArguments, { nodes: written, name, value }: Par
 export function parameterFor(
   { parameters, patterns }: RosArguments,
   name: string,
-  node: string,
+  [node = '', ...aliases]: string[],
   warnings: string[],
 ): unknown {
   const given = parameters.filter((parameter): boolean => parameter.name === name);
   const own = [...patterns]
-    .filter((nodes): boolean => isFor(nodes, node))
+    .filter((nodes): boolean => [node, ...aliases].some((each): boolean => isFor(nodes, each)))
     .flatMap((nodes): Parameter[] => given.filter((parameter): boolean => parameter.nodes === nodes));
   if (own.length === 0 && given.length > 0)
     warnings.push(`${name} is ignored, because it is given only for other nodes. This one is ${node}.`);
@@ -87,20 +87,25 @@ export function settingsFromRosArguments(args: string[]): Overrides {
   const parsed = parseRosArguments(args);
   return (settings, warnings): ReturnType<Overrides> => {
     const node = absoluteName(legalNodeName(settings.name), namespaceOf(settings, process.env));
-    const config = parameterFor(parsed, 'config', node, []);
+    const config = parameterFor(parsed, 'config', [node], []);
     const unused = [
       ...parsed.ignored,
       ...parsed.remappings.map(({ from, to }): string => `${from}:=${to}`),
       ...(typeof config === 'string' ? [`config:=${config}`] : []),
     ];
     warnings.push(...ignoredWarnings(unused));
-    const isUsed = parameterFor(parsed, 'use_sim_time', node, warnings);
+    const isUsed = parameterFor(parsed, 'use_sim_time', [node], warnings);
     return typeof isUsed === 'boolean' ? { use_sim_time: isUsed } : {};
   };
 }
 
 export function ignoredWarnings(ignored: string[]): string[] {
   return ignored.length > 0 ? [`These ROS arguments are ignored: ${ignored.join(' ')}`] : [];
+}
+
+/** ROS reads the value of `-p` as YAML. */
+function unquoted(value: string): unknown {
+  return /^['"]/.test(value) ? parseYaml(value).value : value;
 }
 
 /** Reads what follows `--ros-args`. */
@@ -113,10 +118,10 @@ export function parseRosArguments(args: string[]): RosArguments {
       if (name === undefined || value === undefined)
         throw new UsageError(`${option} needs NAME:=VALUE, not ${quote(args[at] ?? '')}.`);
       if (option === '-r' || option === '--remap') parsed.remappings.push({ node, from: name, to: value });
-      else if (!setParameter(parsed, { nodes: node ?? ALL_NODES, name, value }))
+      else if (!setParameter(parsed, { nodes: node ?? ALL_NODES, name, value: unquoted(value) }))
         parsed.ignored.push(`${name}:=${value}`);
     } else if (option === '--params-file') {
-      const file = readTextFile(args[++at] ?? '', (text): unknown => parseYaml(text).value);
+      const file = readTextFile(args[++at] ?? '', (text): unknown => parseYaml(text, { mergesRepeats: true }).value);
       const areSet = parametersIn(file).map((each): boolean => setParameter(parsed, each));
       if (!areSet.includes(true)) parsed.ignored.push(`${option} ${args[at] ?? ''}`);
     } else if (option !== '--ros-args' && option !== '--') parsed.ignored.push(option);

@@ -1,4 +1,6 @@
 import { accessSync, constants } from 'node:fs';
+import { lookup } from 'node:dns/promises';
+import { quote } from '../base/values.js';
 import { PluginClient } from '../client/PluginClient.js';
 import { findRos } from '../host/environment/findRos.js';
 import { environmentFaults, variableFaults } from '../host/environment/rosEnvironment.js';
@@ -13,6 +15,21 @@ function executableFaults({ plugin }: PluginSettings): string[] {
   } catch (error) {
     return [`plugin: it cannot be run on this computer (${messageOf(error)}).`];
   }
+}
+
+/** With discovery off, the trial does not read them. */
+async function peerFaults({ ROS_STATIC_PEERS: peers = '' }: Record<string, string>): Promise<string[]> {
+  const fault = (peer: string): string[] => [
+    `ROS_STATIC_PEERS names ${quote(peer)}, which is no address or known host. Correct it, and put ";" between peers.`,
+  ];
+  const check = (peer: string): Promise<string[]> =>
+    /^[\w.:%-]+$/.test(peer)
+      ? lookup(peer).then(
+          (): string[] => [],
+          (): string[] => fault(peer),
+        )
+      : Promise.resolve(fault(peer));
+  return (await Promise.all(peers.split(';').filter(Boolean).map(check))).flat();
 }
 
 /** Only ROS and DDS know all that they refuse, so they are started for a moment, with discovery off. */
@@ -32,7 +49,7 @@ async function trialFaults(settings: PluginSettings, envVariables: Record<string
     // What ROS itself has printed, as against our own log.
     const said = lines.findLast((line): boolean => /\w/.test(line) && !line.startsWith('{'));
     return [
-      `The plugin does not start with these envVariables. ${messageOf(error)}${said ? ` ROS said: ${said.trim()}` : ''}`,
+      `The plugin does not start with these settings. ${messageOf(error)}${said ? ` ROS said: ${said.trim()}` : ''}`,
     ];
   }
 }
@@ -41,14 +58,13 @@ async function trialFaults(settings: PluginSettings, envVariables: Record<string
 export async function startFaults(settings: PluginSettings): Promise<{ errors: string[]; warnings: string[] }> {
   const { envVariables } = settings;
   const warnings = executableFaults(settings);
-  if (Object.keys(envVariables).length === 0) return { errors: [], warnings };
   const install = findRos({ ...process.env, ...envVariables });
   if (!install)
     return {
       errors: variableFaults(envVariables),
-      warnings: [...warnings, 'There is no ROS here to try envVariables with.'],
+      warnings: [...warnings, 'There is no ROS here to try the settings with.'],
     };
-  const errors = environmentFaults(install, envVariables);
+  const errors = [...environmentFaults(install, envVariables), ...(await peerFaults(envVariables))];
   const isShellSound = environmentFaults(install, { ...process.env, ...envVariables }).length === 0;
   return { errors: errors.length > 0 || !isShellSound ? errors : await trialFaults(settings, envVariables), warnings };
 }

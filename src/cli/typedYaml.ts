@@ -1,6 +1,7 @@
-import { isDecimal, isList, isRecord } from '../base/values.js';
+import { isDecimal, isList, isRecord, quote } from '../base/values.js';
 import { parseYaml, resolvePlain } from '../host/settings/parseYaml.js';
 import { parseExactNumber } from '../protocol/exactJson.js';
+import { UsageError } from './flags.js';
 
 /** A scalar without quotes. Whether `007` or `no` is text depends on the field that it is for. */
 export class Unquoted {
@@ -14,7 +15,7 @@ export class Unquoted {
 }
 
 export function parseTypedYaml(text: string): unknown {
-  return parseYaml(text, (plain): Unquoted => new Unquoted(plain)).value;
+  return parseYaml(text, { readPlain: (plain): Unquoted => new Unquoted(plain) }).value;
 }
 
 function scalarFor(scalar: Unquoted, type: unknown): unknown {
@@ -31,12 +32,17 @@ export function toJson(value: unknown, schema: unknown): unknown {
   if (title === 'std_msgs/Header' && (value instanceof Unquoted ? value.text : value) === 'auto')
     return { stamp: 'now' };
   if (value instanceof Unquoted) return scalarFor(value, type);
+  // That is how ros2 is given a byte.
+  if (Buffer.isBuffer(value) && value.length === 1 && type === 'integer') return value[0];
   if (isList(value)) return value.map((item): unknown => toJson(item, items));
   if (!isRecord(value)) return value;
   return Object.fromEntries(
-    Object.entries(value).map(([key, member]): [string, unknown] => [
-      key,
-      toJson(member, isRecord(properties) ? properties[key] : undefined),
-    ]),
+    Object.entries(value).map(([key, member]): [string, unknown] => {
+      const json = toJson(member, isRecord(properties) ? properties[key] : undefined);
+      // It would be sent as the default, and may be a shell variable that is not set.
+      if (json === null && !(member instanceof Unquoted && member.text !== ''))
+        throw new UsageError(`${quote(key)} has no value. Give it one, or leave it out.`);
+      return [key, json];
+    }),
   );
 }

@@ -11,6 +11,7 @@ import { printAside } from './print.js';
 import { BROKER_FLAGS, BROKER_HELP, remoteSettingsOf } from './remoteFlags.js';
 
 const FATAL = 60;
+export const HIDDEN_FLAGS = ['include-hidden-topics', 'include-hidden-services'];
 
 /** Adds the options that choose a plugin, and `--json`, to a command, and builds its help. */
 export function withCommonOptions({
@@ -98,7 +99,9 @@ export async function withPlugin<Result>(
   work: (plugin: PluginClient) => Promise<Result>,
 ): Promise<Result> {
   const remote = remoteSettingsOf(flags);
-  if (!remote) return withSpawnedPlugin(settingsOf(flags), work);
+  const showsHidden = HIDDEN_FLAGS.some((flag): boolean => flags.has(flag));
+  if (!remote) return withSpawnedPlugin({ ...settingsOf(flags), ...(showsHidden && { includeHidden: true }) }, work);
+  if (showsHidden) printAside('A robot elsewhere lists hidden names only if its own includeHidden is set.');
   const plugin = await PluginClient.connect(remote, { onLog: printAside });
   try {
     return await work(plugin);

@@ -17,7 +17,8 @@ test('check prints settings as understood, with no ROS', async ({ world }) => {
 test.for([
   [{ ROS_DOMAIN_ID: 'seven' }, 'ROS_DOMAIN_ID is "seven"'],
   [{ RMW_IMPLEMENTATION: 'rmw_fastdds_cpp' }, 'RMW_IMPLEMENTATION is'],
-  [{ ROS_SECURITY_ENABLE: 'true', ROS_SECURITY_STRATEGY: 'Enforce' }, 'does not start with these envVariables'],
+  [{ ROS_SECURITY_ENABLE: 'true', ROS_SECURITY_STRATEGY: 'Enforce' }, 'does not start with these settings'],
+  [{ ROS_STATIC_PEERS: '127.0.0.1,127.0.0.2' }, 'between peers'],
   [{ NODE_OPTIONS: '--nonsense' }, '--nonsense'],
   [{ ANYTHING: 'harmless' }, undefined],
 ])('check finds what in %j would stop the plugin', async ([envVariables, cause], { world }) => {
@@ -35,4 +36,12 @@ test('check names a misspelt ros2_adapter_configuration, wherever it stands', as
   ]);
   const cause = expect.stringMatching(/"ros2_adapter_config".*"ros2_adapter_configuration"/);
   expect([alone.code, alone.stderr, inside.stderr]).toEqual([1, cause, cause]);
+});
+
+test('check finds settings that forbid what the plugin needs', async ({ world }) => {
+  const settings = { use_sim_time: true, blacklistTopics: ['/clock'] };
+  expect(await world.run(['check', world.file('a.json', { components: [{ id: 'plugin', settings }] })])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('/clock is forbidden'),
+  });
 });

@@ -32,13 +32,20 @@ test('pub takes YAML, a type, a rate, a count and a QoS', async ({ world }) => {
       'geometry_msgs/msg/TwistStamped',
       '{header: auto, twist: {linear: {x: .5, y: -1}}}',
     ],
-    ['pub', '-1', '-w', '1', '/basic', '\ufeff{bool_value: 1, int64_value: 9007199254740993, float64_value: 1e-3}'],
+    [
+      'pub',
+      '-1',
+      '-w',
+      '1',
+      '/basic',
+      '\ufeff{bool_value: 1, byte_value: !!binary Ag==, int64_value: 9007199254740993, float64_value: 1e-3}',
+    ],
   );
   expect([...results.map(({ code }) => code), await piped.end()]).toEqual([0, 0, 0]);
   const twists = await peer.received('/cmd_vel', 3);
   expect(twists).toMatchObject(Array(3).fill({ twist: { linear: { x: 0.5, y: -1 } } }));
   expect(twists[0].header.stamp.sec).toBeGreaterThan(0);
-  expect(await peer.received('/basic')).toMatchObject([{ bool_value: true, float64_value: 0.001 }]);
+  expect(await peer.received('/basic')).toMatchObject([{ bool_value: true, byte_value: 2, float64_value: 0.001 }]);
   expect(peer.seen('/basic')[0].line).toContain('9007199254740993');
   expect(await peer.received('/say')).toEqual([{ data: '007' }]);
   world.command([
@@ -70,6 +77,10 @@ test('mistakes are named in the words of the command line', async ({ world }) =>
     ['pub', '/cmd_vel', '{linear: {x:1}}'],
     ['pub', '/cmd_vel', '{}', '--once', '--times', '2'],
     ['doctor', '--once'],
+    ['pub', '/cmd_vel', '{linear: {x: }}'],
+    ['pub', '/cmd_vel', '{linear}'],
+    ['pub', '/cmd_vl', '{}', '--max-wait-time-secs', '0.1', '--no-daemon'],
+    ['param', 'get', '/driver', 'sped'],
   );
   const meant = 'Did you mean "/cmd_vel"?';
   expect(results).toMatchObject([
@@ -82,6 +93,10 @@ test('mistakes are named in the words of the command line', async ({ world }) =>
     saying(2, '"x: 1"'),
     saying(2, 'Keep one'),
     saying(2, 'Choose from'),
+    saying(2, '"x" has no value'),
+    saying(2, '"linear" has no value'),
+    saying(1, meant),
+    saying(1, 'Did you mean "speed"?'),
   ]);
   expect(results[2].stderr).toContain('--timeout 100 means 100 milliseconds');
   expect(results.map(({ stderr }) => stderr).join('')).not.toMatch(/uri|meta\.|plugin_ros/);

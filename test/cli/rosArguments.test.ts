@@ -24,6 +24,8 @@ it.each([
   [simTime('/**', true) + simTime('/*/plugin_ros', false), [], false],
   [simTime('/**/plugin_ros', true), ['-p', 'amcl:use_sim_time:=false'], true],
   [simTime('/**', true), ['-p', 'use_sim_time:=false'], false],
+  [simTime('/**', false) + simTime('/**', true), [], true],
+  [simTime('/**', true), ['-p', "use_sim_time:='false'"], false],
   [simTime('/**', true) + simTime('/r1/plugin_ros', true), ['-p', 'use_sim_time:=false'], true],
 ])('use_sim_time is taken from what is meant for this node: %s %j', (yaml, more, expected) => {
   expect(withParameters(yaml, ...more)).toEqual([expected, []]);

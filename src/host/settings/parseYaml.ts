@@ -9,6 +9,19 @@ export interface ParsedYaml {
   lineOf(container: unknown, key?: string | number): number;
 }
 
+export interface YamlOptions {
+  /** Reads a value that has no quotes. */
+  readPlain?: (text: string) => unknown;
+  /** As in a ROS parameter file, a key may come again, and adds to what it had. */
+  mergesRepeats?: boolean;
+}
+
+function merged(former: unknown, later: unknown): unknown {
+  if (!isRecord(former) || !isRecord(later)) return later;
+  const added = Object.entries(later).map(([key, value]): [string, unknown] => [key, merged(former[key], value)]);
+  return { ...former, ...Object.fromEntries(added) };
+}
+
 /** Counted after aliases are expanded, which is what stops an alias bomb. */
 const MAX_VALUES = 200_000;
 const MAX_TEXT = 4 * LIMITS.fileBytes;
@@ -35,8 +48,9 @@ export function resolvePlain(text: string): unknown {
   return isFloat ? sign * sexagesimal(digits) : text;
 }
 
-function scalarValue({ value, type, tag }: Scalar, readPlain: typeof resolvePlain): unknown {
-  const text = typeof value === 'string' ? value : '';
+function scalarValue({ value, type, tag, source = '' }: Scalar, readPlain: typeof resolvePlain): unknown {
+  if (value instanceof Uint8Array) return Buffer.from(value);
+  const text = typeof value === 'string' ? value : source;
   if (tag === 'tag:yaml.org,2002:float') return Number(resolvePlain(text));
   return tag === 'tag:yaml.org,2002:str' || (type !== 'PLAIN' && tag === undefined)
     ? text
@@ -49,8 +63,8 @@ function hintFor(text: string, line: number): string {
   return isLambda ? `. Put the lambda in quotes, as in 'lambda x: x > 0', or YAML takes its colon for a key` : '';
 }
 
-/** Parses one YAML document, with anchors and merge keys. Errors give the line. `readPlain` reads unquoted values. */
-export function parseYaml(text: string, readPlain = resolvePlain): ParsedYaml {
+/** Parses one YAML document, with anchors and merge keys. Errors give the line. */
+export function parseYaml(text: string, { readPlain = resolvePlain, mergesRepeats }: YamlOptions = {}): ParsedYaml {
   const lineCounter = new LineCounter();
   // The library's own check of keys takes quadratic time.
   const document = parseDocument(text.replace(/\r\n?/g, '\n'), {
@@ -94,23 +108,23 @@ export function parseYaml(text: string, readPlain = resolvePlain): ParsedYaml {
       container = node.items.map(child);
     } else {
       const bases: unknown[] = [];
-      const own: [string, unknown][] = [];
+      const own = new Map<string, unknown>();
       for (const { key, value } of node.items) {
         const name = isScalar(key) ? String(key.value) : '';
-        if (lines.has(name) && name !== '<<')
+        if (lines.has(name) && name !== '<<' && !mergesRepeats)
           throw new Error(`line ${lineAt(key)}: ${quote(name)} is given twice. Keep one`);
         lines.set(name, lineAt(key));
         const member = child(value);
         if (name === '<<') bases.push(member);
-        else own.push([name, member]);
+        else own.set(name, merged(own.get(name), member));
       }
       // Of several merged mappings the first wins, and the mapping's own keys win over all.
-      const merged = bases
+      const inherited = bases
         .flat()
         .reverse()
         .filter(isRecord)
         .flatMap((base): [string, unknown][] => Object.entries(base));
-      container = Object.fromEntries([...merged, ...own]);
+      container = Object.fromEntries([...inherited, ...own]);
     }
     linesByContainer.set(container, lines);
     return container;

@@ -9,6 +9,8 @@ import { GUARD_VARIABLES, refuseGuardsInside, refuseStrayGuard } from './guardKe
 import { knownKey, LenientCheck } from './LenientCheck.js';
 import { type MetricsSettings, readMetricsSettings } from './metricsSettings.js';
 
+/** rmw's limit. */
+const MAX_NAMESPACE = 245;
 const patterns = { type: 'array', items: { type: 'string' }, description: 'a list of regular expressions' } as const;
 
 export const SETTINGS_SCHEMA = {
@@ -113,6 +115,8 @@ function environmentOf({ envVariables = {} }: WrittenSettings): Record<string, s
 /** The node's namespace, from the setting or else the environment variable. The root is `/`. */
 export function namespaceOf(settings: PluginSettings, environment: NodeJS.ProcessEnv): string {
   const written = (settings.ROS_NAMESPACE || environment.ROS_NAMESPACE || '').replace(/\/$/, '');
+  if (absoluteName(written).length > MAX_NAMESPACE)
+    throw invalidParams('ROS_NAMESPACE', `is longer than ${MAX_NAMESPACE} characters.`);
   return written === '' ? '/' : checkRosName(absoluteName(written), 'ROS_NAMESPACE');
 }
 

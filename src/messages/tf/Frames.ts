@@ -1,6 +1,6 @@
 import type { MessageValue } from '../conversion/decodeMessage.js';
 import { asList, asMessage, asText } from '../conversion/values.js';
-import { isStaticTf } from './tfTopics.js';
+import { isStaticTf, type TfTopics } from './tfTopics.js';
 import { compose, IDENTITY, invert, isSame, normalise, toTransform, type Transform } from './transforms.js';
 
 export interface FrameNode {
@@ -15,6 +15,8 @@ interface Edge {
   child: string;
   transform: Transform;
   topic: string;
+  /** Its stamp, in seconds. */
+  time: number;
 }
 
 /** Of one TFMessage. The lists are of child frames. */
@@ -25,6 +27,8 @@ export interface Added {
 }
 
 const MAX_FRAMES = 1000;
+/** A transform that is older than the last has been overtaken, as tf2 sees it. If by more than this, the clock was reset. */
+const OVERTAKEN_SECONDS = 5;
 
 /** ROS 1 wrote frames with a leading slash. */
 export function frameName(written: string): string {
@@ -40,17 +44,40 @@ export class Frames {
   /** Oldest first. */
   readonly #edgesByChild = new Map<string, Edge>();
 
-  /** `topics` are as `tfTopicsFor` gives them. */
-  constructor(readonly topics: string[]) {}
+  readonly topics: string[];
+  readonly #areGuessed: boolean;
+  /** Moving frames from the topics before this place are another robot's. */
+  #ownFrom = 0;
+
+  constructor({ topics, areGuessed }: TfTopics) {
+    this.topics = topics;
+    this.#areGuessed = areGuessed;
+  }
+
+  /** For when a topic is found to exist. Returns whether that has made frames go. */
+  notice(topic: string): boolean {
+    if (!this.#areGuessed || isStaticTf(topic)) return false;
+    this.#ownFrom = Math.max(this.#ownFrom, this.topics.indexOf(topic));
+    const foreign = [...this.#edgesByChild.values()].filter((edge): boolean => this.#isForeign(edge.topic));
+    for (const { child } of foreign) this.#edgesByChild.delete(child);
+    return foreign.length > 0;
+  }
+
+  #isForeign(topic: string): boolean {
+    return !isStaticTf(topic) && this.topics.indexOf(topic) < this.#ownFrom;
+  }
 
   add(message: MessageValue, topic: string): Added {
     const added: Added = { valid: [], invalid: [], hasChanged: false };
+    if (this.#isForeign(topic)) return added;
     for (const edge of asList(message.transforms).map(asMessage)) {
       const [parent, child] = [frameOf(edge), frameName(asText(edge.child_frame_id))];
       const transform = normalise(toTransform(edge.transform));
       const isValid = transform && parent !== '' && child !== '' && parent !== child;
       added[isValid ? 'valid' : 'invalid'].push(child);
-      if (isValid && this.#set({ parent, child, transform, topic })) added.hasChanged = true;
+      const { sec, nanosec } = asMessage(asMessage(edge.header).stamp);
+      const time = Number(sec) + Number(nanosec) / 1e9;
+      if (isValid && this.#set({ parent, child, transform, topic, time })) added.hasChanged = true;
     }
     return added;
   }
@@ -72,6 +99,8 @@ export class Frames {
   #set(next: Edge): boolean {
     const former = this.#edgesByChild.get(next.child);
     if (former && former.topic !== next.topic && this.#rankOf(former) > this.#rankOf(next)) return false;
+    const olderBy = former?.topic === next.topic && !isStaticTf(next.topic) ? former.time - next.time : 0;
+    if (olderBy > 0 && olderBy < OVERTAKEN_SECONDS) return false;
     this.#edgesByChild.delete(next.child);
     this.#edgesByChild.set(next.child, next);
     if (this.#edgesByChild.size > MAX_FRAMES) {

@@ -173,7 +173,7 @@ export class Clients {
       const listed = this.#ros.graph
         .servers()
         .filter((server): boolean => this.#ros.guard.listsService(server.name, server.isAction));
-      const names = listed.map((server): string => server.name);
+      const names = [...new Set(listed.map((server): string => server.name))];
       throw noServer(name, names.length > 0 ? suggest(name, names) : '');
     }
   }

@@ -1,4 +1,5 @@
 import { spend } from './budget.js';
+import { fractionOf } from './decimals.js';
 import { floatOf, unsupported } from './values.js';
 
 type Numeric = bigint | number;
@@ -28,13 +29,25 @@ export function divideIntegers(a: bigint, b: bigint): number {
   return ((a < 0n !== b < 0n ? -1 : 1) * floatOf(quotient)) / 2 ** shift;
 }
 
+/** V8's own is often a bit off: it gives 9.999999999999999e-5 for `10 ** -4`. */
+function floatPower(base: number, exponent: number): number {
+  const rough = base ** exponent;
+  if (exponent === 2) return base * base;
+  const isOrdinary = Math.abs(rough) > 1e-280 && Math.abs(rough) < 1e280;
+  if (!isOrdinary || !Number.isInteger(exponent) || exponent === 0 || Math.abs(exponent) > 300) return rough;
+  const [whole, divisor] = fractionOf(base);
+  spend(Math.abs(exponent) * 8);
+  const [above, below] = [whole ** BigInt(Math.abs(exponent)), divisor ** BigInt(Math.abs(exponent))];
+  return Math.sign(rough) * (exponent > 0 ? divideIntegers(above, below) : divideIntegers(below, above));
+}
+
 function onFloats(operator: string, a: number, b: number): number {
   if (operator === '+') return a + b;
   if (operator === '-') return a - b;
   if (operator === '*') return a * b;
   if (operator === '/') return a / b;
   if (operator === '**') {
-    const power = a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b;
+    const power = a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : floatPower(a, b);
     if (Number.isFinite(a) && Number.isFinite(b) && !Number.isFinite(power))
       throw new Error('the power is not a real number in range');
     return power;

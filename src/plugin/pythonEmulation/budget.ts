@@ -8,7 +8,8 @@ let spent = 0;
 
 /** Call it before the work is done or the memory taken. Outside `withinBudget` nothing is limited. */
 export function spend(steps: number): void {
-  spent += Math.max(0, steps);
+  // Written so that a NaN, as of nothing times infinity, cannot end the counting.
+  spent += steps >= 0 ? steps : steps < 0 ? 0 : Infinity;
   if (spent > limit) throw new Error(`the filter takes more than ${limit} steps for this message`);
 }
 
@@ -18,6 +19,11 @@ export function grant(steps: number): void {
 
 export function spendOnText(length: number): void {
   spend(length / CHARACTERS_PER_STEP);
+}
+
+/** At worst, a search compares all that it looks for at every place. */
+export function spendOnSearch({ length }: { length: number }, sought: { length: number }): void {
+  spendOnText(length * Math.ceil(Math.min(length, sought.length) / 32));
 }
 
 /** Runs the filtering of one message, of this many bytes. */

@@ -79,6 +79,8 @@ class NameCheck {
         return undefined;
       default:
         this.#noteDoubts(expression);
+        if (expression.kind === 'call' && expression.callee.kind === 'name' && expression.callee.name === '__import__')
+          return this.#name(constantText(expression.positional[0]) ?? '__import__ of a variable', scope);
         if (expression.kind === 'call') this.visit(expression.callee, scope, true);
         for (const part of partsOf(expression)) this.visit(part, scope);
         return undefined;

@@ -1,4 +1,4 @@
-import { spend, spendOnText } from './budget.js';
+import { spend, spendOnSearch, spendOnText } from './budget.js';
 import { itemsOf, iterate, listed } from './sequences.js';
 import {
   bytesOf,
@@ -69,7 +69,10 @@ export function order(a: PyValue, b: PyValue): number {
 }
 
 export function contains(container: PyValue, item: PyValue): boolean {
-  if (typeof container === 'string') return textOf(container).includes(textOf(item));
+  if (typeof container === 'string') {
+    spendOnSearch(container, textOf(item));
+    return container.includes(textOf(item));
+  }
   if (container instanceof Dict) return container.get(item) !== undefined;
   if (isSet(container) && container.name !== 'dict_items') {
     const key = item instanceof PySet && item.name === 'set' ? new PySet(item.members, 'frozenset') : item;
@@ -81,7 +84,7 @@ export function contains(container: PyValue, item: PyValue): boolean {
     return (number - start) % step === 0n && (number - start) / step >= 0 && (number - start) / step < length;
   }
   if (bytes) {
-    spendOnText(bytes.length);
+    spendOnSearch(bytes, bytesOf(item) ?? [item]);
     const isCode = typeof number === 'bigint' && number >= 0 && number < 256;
     return bytes.includes(bytesOf(item) ?? (isCode ? Number(number) : unsupported('"in"', item, container)));
   }

@@ -10,14 +10,20 @@ export function divideToEven(dividend: bigint, divisor: bigint): bigint {
   return twiceRest > divisor || (twiceRest === divisor && quotient % 2n === 1n) ? quotient + 1n : quotient;
 }
 
+/** The magnitude of a finite float, exactly. */
+export function fractionOf(value: number): [dividend: bigint, divisor: bigint] {
+  let [whole, halvings] = [Math.abs(value), 0];
+  for (; !Number.isInteger(whole); halvings++) whole *= 2;
+  spend(4 + halvings / 16);
+  return [BigInt(whole), 1n << BigInt(halvings)];
+}
+
 /** The magnitude of a finite float, times ten to the power of `places`, rounded. */
 export function scaled(value: number, places: number): bigint {
   if (Math.abs(places) > MAX_PLACES) throw new Error(`a number cannot have more than ${MAX_PLACES} places`);
-  let [whole, halvings] = [Math.abs(value), 0];
-  for (; !Number.isInteger(whole); halvings++) whole *= 2;
-  spend(4 + (halvings + Math.abs(places)) / 16);
+  spend(Math.abs(places) / 16);
   const power = 10n ** BigInt(Math.abs(places));
-  const [dividend, divisor] = [BigInt(whole), 1n << BigInt(halvings)];
+  const [dividend, divisor] = fractionOf(value);
   return places < 0 ? divideToEven(dividend, divisor * power) : divideToEven(dividend * power, divisor);
 }
 

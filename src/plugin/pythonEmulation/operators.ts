@@ -9,6 +9,7 @@ import {
   Dict,
   integerOf,
   numberOf,
+  PyFunction,
   PySet,
   type PyValue,
   Tuple,
@@ -64,6 +65,8 @@ export function binary(operator: string, a: PyValue, b: PyValue): PyValue {
   if (operator === '*') return right === undefined ? repeat(b, a) : repeat(a, b);
   if (operator === '%' && typeof a === 'string') return formatWithPercent(a, b);
   if (operator === '|' && a instanceof Dict && b instanceof Dict) return new Dict([...a.entries(), ...b.entries()]);
+  // Such as `int | str`, which serves only `isinstance`.
+  if (operator === '|' && b instanceof PyFunction && b.isType) return new Tuple([a, b]);
   // The keys of a dict combine with anything that can be looped over.
   const hasView = [a, b].some((side): boolean => isSet(side) && side.name.startsWith('dict'));
   if (hasView) return combineSets(operator, setOf(itemsOf(a)), setOf(itemsOf(b)));

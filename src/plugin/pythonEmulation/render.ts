@@ -1,5 +1,6 @@
 import { checkedInteger } from './arithmetic.js';
 import { spend, spendOnText } from './budget.js';
+import { order } from './comparisons.js';
 import { itemsOf, listed } from './sequences.js';
 import {
   Byte,
@@ -82,9 +83,17 @@ export function str(value: PyValue): string {
   return typeof value === 'string' ? value : repr(value);
 }
 
+interface Layout {
+  isSorted?: boolean;
+  comma?: string | undefined;
+  colon?: string | undefined;
+}
+
 /** `python` is `json.dumps` to the byte. `strict` has `null` for NaN and the infinities, and a number for a `byte`. */
-export function dumps(value: PyValue, dialect: 'python' | 'strict'): string {
-  const inner = (item: PyValue): string => dumps(item, dialect);
+export function dumps(value: PyValue, dialect: 'python' | 'strict', layout: Layout = {}): string {
+  const { comma = ', ', colon = ': ' } = layout;
+  const inner = (item: PyValue): string => dumps(item, dialect, layout);
+  spendOnText(comma.length + colon.length);
   spend(typeof value === 'string' ? 1 + value.length : 1);
   if (typeof value === 'bigint') return repr(value);
   if (value === null || typeof value === 'boolean') return String(value);
@@ -95,11 +104,12 @@ export function dumps(value: PyValue, dialect: 'python' | 'strict'): string {
   if (value instanceof Byte) return dialect === 'strict' ? String(value.code) : inner(String.fromCharCode(value.code));
   if (Buffer.isBuffer(value)) return inner(value.toString('latin1'));
   const items = listed(value);
-  if (items) return `[${items.map(inner).join(', ')}]`;
+  if (items) return `[${items.map(inner).join(comma)}]`;
   const entries = value instanceof PyMessage || value instanceof Dict ? value.entries() : unsupported('JSON', value);
   const member = ([key, item]: [PyValue, PyValue]): string =>
     typeof key === 'object' && key !== null
       ? unsupported('a key of JSON', key)
-      : `${inner(typeof key === 'string' ? key : inner(key))}: ${inner(item)}`;
-  return `{${entries.map(member).join(', ')}}`;
+      : `${inner(typeof key === 'string' ? key : inner(key))}${colon}${inner(item)}`;
+  if (layout.isSorted) entries.sort(([a], [b]): number => order(a, b));
+  return `{${entries.map(member).join(comma)}}`;
 }

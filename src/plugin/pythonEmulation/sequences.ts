@@ -1,3 +1,4 @@
+import { checkedInteger } from './arithmetic.js';
 import { spend, spendOnText } from './budget.js';
 import {
   bytesOf,
@@ -56,7 +57,7 @@ function* charged(items: Iterator<PyValue>, areBytes: boolean): Generator<PyValu
 }
 
 function* count({ start, step, length }: Range): Generator<bigint> {
-  for (let index = 0n; index < length; index++) yield start + index * step;
+  for (let index = 0n; index < length; index++) yield checkedInteger(start + index * step);
 }
 
 export function itemsOf(value: PyValue): PyValue[] {
@@ -89,7 +90,7 @@ export function subscript(container: PyValue, key: PyValue): PyValue {
   if (container instanceof Dict) found = container.get(key);
   else if (container instanceof Range) {
     const index = integerOf(key) + (integerOf(key) < 0 ? container.length : 0n);
-    if (index >= 0 && index < container.length) found = container.start + index * container.step;
+    if (index >= 0 && index < container.length) found = checkedInteger(container.start + index * container.step);
   } else {
     const bytes = bytesOf(container);
     const items = typeof container === 'string' ? charactersOf(container) : (bytes ?? listed(container));
@@ -116,7 +117,11 @@ export function slice(container: PyValue, bounds: PyValue[]): PyValue {
   const indices = sliceIndices(lengthOf(container) ?? unsupported('a slice', container), bounds);
   if (container instanceof Range) {
     const { start, step } = container;
-    return new Range(start + indices.start * step, start + indices.stop * step, step * indices.step);
+    return new Range(
+      checkedInteger(start + indices.start * step),
+      checkedInteger(start + indices.stop * step),
+      checkedInteger(step * indices.step),
+    );
   }
   const [first, step, length] = [Number(indices.start), Number(indices.step), Number(indices.length)];
   const pick = <Item>(items: ArrayLike<Item>, absent: Item): Item[] => {

@@ -7,6 +7,7 @@ import { Dict, type PyValue } from '../pythonEmulation/values.js';
 import type { WrittenStatic } from './configSchemas.js';
 
 export function fromYaml(value: unknown): PyValue {
+  if (Buffer.isBuffer(value)) return value;
   if (isList(value)) return value.map(fromYaml);
   if (isRecord(value))
     return new Dict(Object.entries(value).map(([key, item]): [string, PyValue] => [key, fromYaml(item)]));

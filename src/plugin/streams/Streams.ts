@@ -5,7 +5,7 @@ import type { Logger } from '../../host/logging/logger.js';
 import { RareWarning } from '../../host/logging/RareWarning.js';
 import { namedTfTopics, type PluginSettings } from '../../host/settings/pluginSettings.js';
 import { JsonWriter } from '../../messages/conversion/JsonWriter.js';
-import { tfTopicsFor } from '../../messages/tf/tfTopics.js';
+import { type TfTopics, tfTopicsFor } from '../../messages/tf/tfTopics.js';
 import { invalidParams, messageOf } from '../../protocol/errors.js';
 import type { Query } from '../../protocol/query.js';
 import type { Stream, StreamStatus } from '../../protocol/results.js';
@@ -74,7 +74,7 @@ export class Streams {
       warning.warn(`${quote(name)}: ${text}`);
     };
     const { ros, settings } = base;
-    const tfTopics = (...ofRobot: string[]): string[] =>
+    const tfTopics = (...ofRobot: string[]): TfTopics =>
       tfTopicsFor([ros.fullName, ...ofRobot], namedTfTopics(settings, ros.namespace));
     this.#responses.setMaxListeners(0);
     this.#services = {

@@ -37,7 +37,7 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
     const counts = { sent: 0, bytes: 0, dropped: 0 };
     const channel = openChannel(counts);
     const reporter = reporterOf(topic, query, channel, services);
-    const onError = (error: unknown): void => reporter.error(topic, error);
+    const onError = (error: unknown, gid: string): void => reporter.error(topic, error, gid);
     const send = ({ sample: { publisher, created }, image, picture }: Frame): void => {
       const meta = Buffer.from(
         JSON.stringify({ 'ros.type': 'sensor_msgs/CompressedImage', 'ros.node': publisher.node ?? '' }),
@@ -46,7 +46,7 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
         writer.print({ header: image.header, format: 'jpeg', data: picture.data }),
         'borrowed',
       );
-      reporter.recovered(topic);
+      reporter.recovered(topic, publisher.gid);
       const { gid, isLatching: isLatched } = publisher;
       const latchKey = isLatched ? gid : undefined;
       channel.send({ created, meta, payload, latchKey, isLatched, series: query.intervalMs > 0 ? gid : latchKey });
@@ -60,7 +60,7 @@ export function prepareJpegTopic(topic: string, query: Query, services: StreamSe
           const convert = async (): Promise<Frame> => ({ sample, image, picture: await toPicture(image, query) });
           if (worker.offer(convert, sample.publisher.gid)) channel.countDrop();
         } catch (error) {
-          onError(error);
+          onError(error, sample.publisher.gid);
         }
       },
       (): void => inputs.catchUp(query),

@@ -23,20 +23,20 @@ export function reporterOf(
   services: StreamServices,
 ): Reporter & Pick<StreamOutput, 'warn'> & { problems: InputProblems } {
   const problems = new InputProblems((text): void => channel.reportProblem(text));
-  const warn = (input: string, text: string): void => {
+  const warn = (input: string, text: string, from?: string): void => {
     services.warn(name, text);
-    problems.set(input, text);
+    problems.set(input, text, from);
   };
   return {
     query,
     problems,
     warn,
     problem: (text): void => channel.reportProblem(text),
-    error: (input, cause): void => {
+    error: (input, cause, from): void => {
       services.countError();
-      warn(input, `A message on ${input} was skipped, because ${messageOf(cause).replace(/\.$/, '')}.`);
+      warn(input, `A message on ${input} was skipped, because ${messageOf(cause).replace(/\.$/, '')}.`, from);
     },
-    recovered: (input): void => problems.clear(input),
+    recovered: (input, from): void => problems.clear(input, from),
     lost: (count): void => channel.reportLost(query.intervalMs > 0 ? 0 : count),
   };
 }

@@ -22,10 +22,12 @@ const GRAMMAR = {
     @list[$small]
     @bytes[$small]
     @dict.get($key, $int)
+    dict($dict).pop($key«|, 7»)
     ord($text)
     @int.«bit_length|bit_count»()
     pow($int, «0|5|77», $int)
     math.gcd($int, $int)
+    __import__("math").isqrt($int)
     int.from_bytes($bytes, «"big"|"little"»«|, signed=True»)
     next((v for v in $list if v > $small)«|, -1»)
     (lambda a, b=2: a - b)($int«|, $int|, b=$int»)`,
@@ -33,7 +35,9 @@ const GRAMMAR = {
   float: String.raw`
     «0.0|-0.0|0.1|0.5|1.5|2.5|-2.675|.125|1e3|1e16|1e-7|9.995|99999.5|123456.789|5e-324|1e308|float("inf")|-math.inf»
     @number «+|-|*|/|//|%» @number
-    «2|-2|0|0.5|x» ** «0|3|-1|-2»
+    «2|-2|0|0.5|x|10|10.0|1.1|-0.3» ** «0|2|3|-1|-2|-4|-5|21»
+    math.«pow(10, -5)|fsum([0.1] * 10)|fsum([1e16, 1, -1e16])|modf(-2.5)[0]»
+    math.remainder(«7|-5|3|2.5|0.1|-9.5», «2|-2|math.tau|0»)
     round($float, $small)
     «float|abs|math.fabs|math.sqrt|math.degrees»($number)
     float(«"1e3"|" -1_0.5 "|"Infinity"|"1e"|""|".5"|$text»)
@@ -53,7 +57,8 @@ const GRAMMAR = {
     @text.translate(str.maketrans("ab", "ba", ","))
     «str|repr|ascii»($any)
     «bin|oct|hex|chr»(«$small|255|128512»)
-    type($any).__name__
+    «type($any)|@any.__class__».__name__
+    json.dumps({"b": $list, "a": 1}«|, sort_keys=True»«|, separators=(",", ":")»)
     format($scalar, "$spec")
     "<{«|0»«|!r|!s»:$spec}>{{}}".format($scalar)
     "{a}{0[0]:{w}}".format($list, a=$scalar, w=4)
@@ -79,7 +84,7 @@ const GRAMMAR = {
     [«v|v * x|-v|v if v else 9» for v in $list«| if v| if v > 0 if v != 3»]
     [a * b for a in $list for b in range($small)]
     [a + len(b) for a, *b in [$list, $list]]
-    [a - b for a, b in «zip($list, $list)|enumerate($list)|enumerate($list, start=1)»]
+    [a - b for a, b in «zip($list, $list)|zip($list, $list, strict=True)|enumerate($list)|enumerate($list, start=1)»]
     sorted(«$list|$set»«|, reverse=True»)
     sorted($list, key=«abs|lambda v: v % 2»«|, reverse=True»)
     list(«reversed($list)|map(abs, $list)|map(max, $list, $list)|filter(None, $list)|filter(lambda v: v < 2, $list)|$bytes»)
@@ -121,7 +126,8 @@ const GRAMMAR = {
     @text.is«alpha|alnum|digit|decimal|numeric|space|upper|lower|title|ascii|printable|identifier»()
     @text.«startswith|endswith»(«$text|($text, $text)»«|, $small|, $small, $small»)
     @set.«issubset|issuperset|isdisjoint»($list)
-    isinstance($any, «int|str|(float, list)|bool|dict»)
+    isinstance($any, «int|str|(float, list)|bool|dict|int ¦ str|(bytes, bytearray)»)
+    hasattr($any, «"__len__"|"__iter__"|"__getitem__"|"lower"»)
     type($any) «is|==» «int|str|float»
     math.«isnan|isinf|isfinite»($number)
     math.isclose($number, $number«|, abs_tol=0.5»)

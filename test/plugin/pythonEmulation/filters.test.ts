@@ -28,7 +28,7 @@ it.each(['int', 'float', 'text', 'bytes', 'list', 'texts', 'tuple', 'dict', 'boo
 it.each([
   ['lambda x: __import__("os")', 'not supported'],
   ['lambda x: open("/etc/passwd")', 'not supported'],
-  ['lambda x: x.__class__', 'not a field'],
+  ['lambda x: x.__dict__', 'not a field'],
   ['lambda x: x.lowr()', 'Did you mean "lower"'],
   ['lambda x: x.append(1)', 'changes nothing'],
   ['lambda x: x.pop()', 'changes nothing'],
@@ -42,12 +42,18 @@ it.each([
   ['x > 1', 'must be a lambda'],
   [`lambda x: ${'('.repeat(1900)}`, 'not valid'],
   [`lambda x: ${'('.repeat(5000)}`, 'longer than'],
-])('refuses the filter %.40s at load', (text, reason) => {
+])('refuses the filter %s at load', (text, reason) => {
   expect(() => compileFilter(text, undefined)).toThrow(reason);
 });
 
 it.each([
   '9 ** 9 ** 9',
+  '[] * 10 ** 400 or any(0 for i in range(10 ** 18))',
+  '("a" * 1000000).rfind("a" * 500000 + "b")',
+  '"a" * 20200 + "b" + "a" * 20000 in "a" * 2000000',
+  '[r := range(2)] and [(r := r[::2 ** 4000]) and 1 for i in range(2000)]',
+  'list(range(2 ** 4000, 2 ** 4000 + 900000))',
+  '("{0}" * 170).format("a" * 3000000)',
   '1 << 10 ** 9',
   '2 ** 4000 * 2 ** 4000',
   '"a" * 10 ** 9',

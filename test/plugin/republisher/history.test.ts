@@ -31,6 +31,7 @@ test.for([
   [[], 'republisher'],
   [['-r', '__ns:=/r1', '-r', '__ns:=/r2', '-r', 'other:__node:=amcl'], 'any_in_r1'],
   [['-r', '__node:=second'], 'second'],
+  [['-r', '__ns:=/old'], 'original'],
   [['-p', 'amcl:config:=/none'], 'republisher'],
 ])('--params-file gives the config of this node: %j', async ([more, expected], { world }) => {
   const config = (name) =>
@@ -42,6 +43,7 @@ test.for([
     republisher: section('republisher'),
     r1: { '*': section('any_in_r1') },
     '/second': section('second'),
+    '/old/inorbit_republisher': section('original'),
     last: section('last'),
   });
   const peer = await world.peer();

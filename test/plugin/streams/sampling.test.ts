@@ -38,3 +38,18 @@ test('a path past the end of its array is a problem once, however many messages 
   expect(cells.problems()).toEqual([expect.stringContaining('data[2] is past the end')]);
   expect((await agent.request('streams/list')).streams[0].problem).toBe(cells.problems()[0]);
 });
+
+test("a good publisher does not end another's problem", async ({ world }) => {
+  const [peer, agent] = await world.both(
+    ros2({ subscribers: [{ ros2_topic: '/cells', ros2_message_paths: [{ path: 'data[0]' }] }] }),
+  );
+  for (const [hz, data] of [
+    [20, [7]],
+    [2, []],
+  ])
+    await (await peer.advertise('/cells', 'std_msgs/Int32MultiArray')).stream({ hz, payload: { data } });
+  const cells = await stream(agent, 'cells');
+  await until(() => cells.problems().length > 0);
+  await cells.take(cells.fresh().length + 40);
+  expect([(await agent.request('streams/list')).streams[0].problem]).toEqual(cells.problems());
+});

@@ -1,13 +1,12 @@
 import { trusted } from '../../../client/trusted.js';
 import { Frames } from '../../../messages/tf/Frames.js';
-import { isStaticTf, tfTopicsFor } from '../../../messages/tf/tfTopics.js';
-import type { Item } from './Catalog.js';
+import { isStaticTf, type TfTopics, tfTopicsFor } from '../../../messages/tf/tfTopics.js';
 import { h } from './dom.js';
 import type { Screen } from './Screen.js';
 
 /** The frames of one robot, kept up to date while the screen is shown. Another robot may have frames of the same names. */
 export class FrameWatch {
-  frames = new Frames([]);
+  frames = new Frames(tfTopicsFor([], []));
   /** Shown only if there is a choice. */
   readonly choice: HTMLElement;
   readonly #screen: Screen;
@@ -32,14 +31,16 @@ export class FrameWatch {
     this.#update();
   }
 
-  #choose(available: Item[]): Item[] {
+  #choose(available: string[]): TfTopics {
     const { node, tfTopics } = this.#screen.catalog;
-    const among = (topics: string[]): Item[] =>
-      topics.flatMap((topic): Item | [] => available.find(({ name }): boolean => name === topic) ?? []);
+    const among = ({ topics, areGuessed }: TfTopics): TfTopics => ({
+      topics: topics.filter((topic): boolean => available.includes(topic)),
+      areGuessed,
+    });
     if (this.#picked !== '') return among(tfTopicsFor([], [this.#picked]));
     const own = among(tfTopicsFor([node, this.#robotTopic], tfTopics));
-    const first = available[0]?.name.replace(/_static$/, '');
-    return own.length > 0 || tfTopics || first === undefined ? own : among(tfTopicsFor([], [first]));
+    const first = available[0]?.replace(/_static$/, '');
+    return own.topics.length > 0 || tfTopics || first === undefined ? own : among(tfTopicsFor([], [first]));
   }
 
   #update(): void {
@@ -51,13 +52,13 @@ export class FrameWatch {
     );
     this.#select.value = this.#picked;
     this.choice.hidden = names.length < 2 && this.#picked === '';
-    const chosen = this.#choose(available);
-    const topics = chosen.map(({ name }): string => name);
-    if (topics.join() === this.frames.topics.join()) return;
+    const chosen = this.#choose(available.map(({ name }): string => name));
+    if (chosen.topics.join() === this.frames.topics.join()) return;
     this.#watched.abort();
-    const frames = new Frames(topics);
+    const frames = new Frames(chosen);
+    for (const topic of chosen.topics) frames.notice(topic);
     [this.frames, this.#watched] = [frames, new AbortController()];
-    for (const { uri, name } of chosen)
+    for (const { uri, name } of available.filter((item): boolean => chosen.topics.includes(item.name)))
       this.#screen.watch(
         `${uri}?depth=100${isStaticTf(name) ? '' : '&int=200ms'}`,
         ({ payload }): unknown => frames.add(trusted(payload), name),

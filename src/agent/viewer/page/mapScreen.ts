@@ -13,11 +13,15 @@ const LAYERS: [Layer, interval: string, types: string[]][] = [
   ['Scan', '100ms', ['sensor_msgs/LaserScan']],
 ];
 
-/** Chooses among the topics of some types: the likeliest, until the user picks another. */
+/**
+ * Chooses among the topics of some types: the likeliest, until the user picks another. When `robot` fires `change`, the
+ * likeliest is one in the namespace that it then has.
+ */
 function topicChoice(
   screen: Screen,
   label: string,
   types: string[],
+  robot: EventTarget & { namespace: string },
   onChoose: (uri: string, signal: AbortSignal) => void,
 ): HTMLElement {
   const select = h('select');
@@ -28,7 +32,9 @@ function topicChoice(
       ...items.map(({ uri, name }): Node => h('option', { value: uri }, name)),
       h('option', { value: '' }, 'none'),
     );
-    select.value = picked ?? (chosen || (items[0]?.uri ?? ''));
+    const own = items.filter(({ name }): boolean => name.startsWith(robot.namespace));
+    const isKept = own.length === 0 ? chosen !== '' : own.some(({ uri }): boolean => uri === chosen);
+    select.value = picked ?? (isKept ? chosen : ((own[0] ?? items[0])?.uri ?? ''));
     if (select.value === chosen) return;
     choice.abort();
     [chosen, choice] = [select.value, new AbortController()];
@@ -38,16 +44,23 @@ function topicChoice(
     picked = select.value;
     update();
   };
+  robot.addEventListener('change', update);
   screen.follow(update);
   return h('label', {}, h('span', { className: 'quiet' }, `${label} `), select);
 }
 
 export function mapScreen(screen: Screen): Node[] {
   const [canvas, watch, note] = [new MapCanvas(), new FrameWatch(screen), quiet('')];
+  const robot = Object.assign(new EventTarget(), { namespace: '/' });
+  const followPose = (topic: string): void => {
+    watch.followRobotOf(topic);
+    robot.namespace = /^\/[^/]+\//.exec(topic)?.[0] ?? '/';
+    robot.dispatchEvent(new Event('change'));
+  };
   const choices = LAYERS.map(([layer, interval, types]): Node =>
-    topicChoice(screen, layer, types, (uri, signal): void => {
+    topicChoice(screen, layer, types, robot, (uri, signal): void => {
       canvas.set(layer, undefined);
-      if (layer === 'Pose') watch.followRobotOf(uri.replace(/^\/[^/]*/, ''));
+      if (layer === 'Pose') followPose(uri.replace(/^\/[^/]*/, ''));
       if (uri !== '') screen.watch(`${uri}?int=${interval}`, ({ payload }): void => canvas.set(layer, payload), signal);
     }),
   );

@@ -10,6 +10,8 @@ import {
   integerOf,
   numberOf,
   PyFunction,
+  PyIterator,
+  PySet,
   type PyValue,
   Range,
   textOf,
@@ -54,6 +56,13 @@ function isInstance(value: PyValue, types: PyValue): boolean {
   return [typeName(value), 'object', typeof value === 'boolean' && 'int'].includes(types.name);
 }
 
+function hasAttribute(value: PyValue, name: string): boolean {
+  const isSized = lengthOf(value) !== undefined;
+  if (name === '__len__' || name === '__contains__') return isSized;
+  if (name === '__iter__') return isSized || value instanceof PyIterator;
+  return name === '__getitem__' ? isSized && !(value instanceof PySet) : attributeOf(value, name) !== undefined;
+}
+
 function range(first: PyValue, second: PyValue, step: PyValue): Range {
   if (step !== null && integerOf(step) === 0n) throw new Error("a range's step cannot be zero");
   const [start, stop] = second === null ? [0n, first] : [first, second];
@@ -78,6 +87,7 @@ const TYPES = functions(
       ),
     ),
     bytes: orEmpty(0n, taking('source encoding? errors?', toBytes)),
+    bytearray: orEmpty(0n, taking('source encoding? errors?', toBytes)),
     list: orEmpty(
       [],
       taking('iterable', (items): PyValue => [...itemsOf(items)]),
@@ -113,7 +123,10 @@ export const BUILTINS: ReadonlyMap<string, PyValue> = new Map([
   ...MODULES.map((module): [string, PyValue] => [module.name, module]),
   ...functions({
     ...ITERATING,
-    bytearray: orEmpty(0n, taking('source encoding? errors?', toBytes)),
+    __import__: taking(
+      'name',
+      (name): PyValue => MODULES.find((module): boolean => module.name === name) ?? unsupported('importing this', name),
+    ),
     len: taking('object', (value): bigint => BigInt(lengthOf(value) ?? unsupported('len', value))),
     abs: taking('x', (value): PyValue => {
       const number = numberOf(value) ?? unsupported('abs', value);
@@ -137,7 +150,7 @@ export const BUILTINS: ReadonlyMap<string, PyValue> = new Map([
     format: taking('value format_spec?', (value, spec): string => format(value, textOf(spec ?? ''))),
     isinstance: taking('object classinfo', isInstance),
     callable: taking('object', (value): boolean => value instanceof PyFunction),
-    hasattr: taking('object name', (value, name): boolean => attributeOf(value, textOf(name)) !== undefined),
+    hasattr: taking('object name', (value, name): boolean => hasAttribute(value, textOf(name))),
     getattr: (positional, keywords): PyValue => {
       const [value = null, name = null, absent] = bind(['object', 'name', 'default'], positional, keywords);
       const found = attributeOf(value, textOf(name)) ?? absent;

@@ -3,7 +3,7 @@ import { spendOnText } from '../budget.js';
 import { fixed, scientific } from '../decimals.js';
 import { ascii, floatRepr, repr, str } from '../render.js';
 import { charactersOf, sliceText } from '../sequences.js';
-import { floatOf, numberOf, type PyValue, unsupported } from '../values.js';
+import { floatOf, numberOf, type PyValue, textOf, unsupported } from '../values.js';
 
 const SPEC = /^(?:([^])?([<>=^]))?([-+ ])?(#)?(0)?(\d+)?([,_])?(?:\.(\d+))?([bcdeEfFgGnosxX%])?$/u;
 const RADIXES: Record<string, number | undefined> = { b: 2, o: 8, x: 16, X: 16, d: 10, n: 10, '': 10 };
@@ -79,7 +79,7 @@ export function formatNumber(number: bigint | number, spec: Spec): string {
 }
 
 export function format(value: PyValue, written: string): string {
-  if (written === '') return str(value);
+  if (written === '') return textOf(str(value));
   const [whole, fill, align, sign, alternate, zero, width = 0, grouping, precision, type = ''] =
     SPEC.exec(written) ?? [];
   const refuse = (): never => unsupported(`the format ${quote(written)}`, value);

@@ -1,4 +1,5 @@
 // The built-in functions that go through something.
+import { checkedInteger } from '../arithmetic.js';
 import { spend } from '../budget.js';
 import { order } from '../comparisons.js';
 import { binary } from '../operators.js';
@@ -13,12 +14,16 @@ function* mapped(items: Iterable<PyValue>, map: (item: PyValue) => PyValue | und
   }
 }
 
-function* zipped(sources: Iterator<PyValue>[]): Generator<PyValue> {
+function* zipped(sources: Iterator<PyValue>[], isStrict = false): Generator<PyValue> {
   while (sources.length > 0) {
     const row: PyValue[] = [];
     for (const source of sources) {
       const next = source.next();
-      if (next.done === true) return;
+      if (next.done === true) {
+        if (isStrict && (row.length > 0 || sources.some((other): boolean => other.next().done !== true)))
+          throw new Error('the arguments of zip differ in length');
+        return;
+      }
       row.push(next.value);
     }
     yield new Tuple(row);
@@ -88,10 +93,11 @@ export const ITERATING: Record<string, PyFunction['call']> = {
     let index = integerOf(start ?? 0n);
     return new PyIterator(
       'enumerate',
-      mapped(iterate(items), (item): Tuple => new Tuple([index++, item])),
+      mapped(iterate(items), (item): Tuple => new Tuple([checkedInteger(index++), item])),
     );
   }),
-  zip: (sources): PyValue => new PyIterator('zip', zipped(sources.map(iterate))),
+  zip: (sources, keywords): PyValue =>
+    new PyIterator('zip', zipped(sources.map(iterate), isTruthy(bind(['strict'], [], keywords)[0] ?? null))),
   map: ([map = null, ...sources]): PyValue =>
     new PyIterator(
       'map',

@@ -106,6 +106,9 @@ function view(name: PySet['name'], members: PyValue[]): PySet {
 }
 
 const DICT_METHODS = methods<Dict>({
+  // As with a list's, the dict stays as it is.
+  pop: (self, [key = null, absent]): PyValue =>
+    absent === undefined || contains(self, key) ? subscript(self, key) : absent,
   get: method('key default?', (self, key, absent): PyValue =>
     self.get(key) === undefined ? absent : (self.get(key) ?? null),
   ),

@@ -1,9 +1,10 @@
 import { type Node, type ParseError, parseTree } from 'jsonc-parser';
-import { checkedInteger, magnitude } from '../arithmetic.js';
+import { checkedInteger, divideIntegers, magnitude } from '../arithmetic.js';
 import { spend } from '../budget.js';
+import { fractionOf } from '../decimals.js';
 import { binary } from '../operators.js';
 import { dumps } from '../render.js';
-import { itemsOf } from '../sequences.js';
+import { isTruthy, itemsOf } from '../sequences.js';
 import {
   bytesOf,
   Dict,
@@ -14,6 +15,7 @@ import {
   PyModule,
   type PyValue,
   textOf,
+  Tuple,
 } from '../values.js';
 import { decode, toInteger } from './conversions.js';
 import { functions, taking } from './signatures.js';
@@ -46,6 +48,33 @@ function gcd(a: bigint, b: bigint): bigint {
   return b === 0n ? magnitude(a) : gcd(b, checkedInteger(a % b));
 }
 
+/** What is left after the nearest multiple. A tie goes to the even one. */
+function remainder(value: number, divisor: number): number {
+  const size = Math.abs(divisor);
+  const [rest, isOdd] = [Math.abs(value) % size, Math.abs(value) % (2 * size) >= size];
+  return Math.sign(value) * (rest > size - rest || (rest === size - rest && isOdd) ? rest - size : rest);
+}
+
+function exactSum(values: number[]): number {
+  if (!values.every(Number.isFinite)) return values.reduce((sum, value): number => sum + value);
+  const fractions = values.map(fractionOf);
+  const common = fractions.reduce((most, [, divisor]): bigint => (divisor > most ? divisor : most), 1n);
+  const parts = fractions.map(
+    ([whole, divisor], at): bigint => BigInt(Math.sign(values[at] ?? 0)) * whole * (common / divisor),
+  );
+  return divideIntegers(
+    parts.reduce((sum, part): bigint => sum + part, 0n),
+    common,
+  );
+}
+
+function wholeRoot(value: bigint): bigint {
+  if (value < 0) throw new Error('a negative number has no root');
+  let root = value;
+  for (let next = (root + 1n) / 2n; next < root; next = checkedInteger((root + value / root) / 2n)) root = next;
+  return root;
+}
+
 const SAME_NAMES = [
   'sqrt',
   'exp',
@@ -60,6 +89,9 @@ const SAME_NAMES = [
   'sinh',
   'cosh',
   'tanh',
+  'log1p',
+  'expm1',
+  'cbrt',
 ] as const;
 
 const MATH = functions({
@@ -70,7 +102,11 @@ const MATH = functions({
   degrees: taking('x', (angle): number => floatOf(angle) * (180 / Math.PI)),
   radians: real((angle): number => angle * (Math.PI / 180)),
   atan2: real(Math.atan2, 'y x'),
-  pow: real(Math.pow, 'x y'),
+  pow: taking('x y', (base, exponent): PyValue => binary('**', floatOf(base), floatOf(exponent))),
+  remainder: real(remainder, 'x y'),
+  modf: taking('x', (value): Tuple => new Tuple([floatOf(value) % 1, Math.trunc(floatOf(value))])),
+  fsum: taking('iterable', (items): number => exactSum(itemsOf(items).map(floatOf))),
+  isqrt: taking('n', (value): bigint => wholeRoot(integerOf(value))),
   fmod: real((a, b): number => a % b, 'x y'),
   log: real((value, base = Math.E): number => Math.log(value) / Math.log(base), 'x base?'),
   copysign: real((value, sign): number => Math.abs(value) * (sign < 0 || Object.is(sign, -0) ? -1 : 1), 'x y'),
@@ -127,6 +163,14 @@ export const MODULES = [
   ),
   new PyModule(
     'json',
-    new Map(functions({ loads: taking('s', loads), dumps: taking('obj', (value): string => dumps(value, 'python')) })),
+    new Map(
+      functions({
+        loads: taking('s', loads),
+        dumps: taking('obj sort_keys? separators?', (value, isSorted, separators): string => {
+          const [comma, colon] = itemsOf(separators ?? []).map(textOf);
+          return dumps(value, 'python', { isSorted: isTruthy(isSorted), comma, colon });
+        }),
+      }),
+    ),
   ),
 ];

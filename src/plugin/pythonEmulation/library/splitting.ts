@@ -1,4 +1,4 @@
-import { spend } from '../budget.js';
+import { spend, spendOnSearch } from '../budget.js';
 import { integerOf, type PyValue, textOf, Tuple } from '../values.js';
 
 /** What Python takes for white space, which is not quite what `\s` matches. */
@@ -28,6 +28,7 @@ export function split(text: string, separator: PyValue, most: PyValue): string[]
   spend(text.length);
   const limit = most === null || integerOf(most) < 0 ? Infinity : Number(integerOf(most));
   if (separator !== null) {
+    spendOnSearch(text, textOf(separator));
     const parts = text.split(textOf(separator));
     return parts.length > limit + 1 ? [...parts.slice(0, limit), parts.slice(limit).join(textOf(separator))] : parts;
   }
@@ -58,6 +59,7 @@ export function splitLines(text: string, keepsEnds: boolean): string[] {
 
 export function partition(text: string, separator: string, isFromRight: boolean): Tuple {
   if (separator === '') throw new Error('the separator is empty');
+  spendOnSearch(text, separator);
   const at = isFromRight ? text.lastIndexOf(separator) : text.indexOf(separator);
   if (at < 0) return new Tuple(isFromRight ? ['', '', text] : [text, '', '']);
   return new Tuple([text.slice(0, at), separator, text.slice(at + separator.length)]);

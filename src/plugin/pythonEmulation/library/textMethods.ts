@@ -1,4 +1,4 @@
-import { spend, spendOnText } from '../budget.js';
+import { spend, spendOnSearch, spendOnText } from '../budget.js';
 import { charactersOf, isTruthy, itemsOf, sliceText } from '../sequences.js';
 import { Dict, integerOf, type PyValue, textOf, Tuple, unsupported } from '../values.js';
 import { encode } from './conversions.js';
@@ -34,6 +34,7 @@ function windowed(body: (part: string | undefined, sought: PyValue, offset: numb
 function finding(search: 'indexOf' | 'lastIndexOf', mustFind: boolean): TextMethod {
   return windowed((part, sought, offset): bigint => {
     const wanted = textOf(sought);
+    spendOnSearch(part ?? '', wanted);
     const at = part?.[search](wanted) ?? -1;
     if (at < 0 && mustFind) throw new Error('the text was not found');
     return BigInt(at < 0 ? -1 : offset + charactersOf(part?.slice(0, at) ?? '').length);
@@ -65,6 +66,7 @@ function padding(alignOf: (width: number, length: number) => string): TextMethod
 
 /** The pieces between the places where a text is found. The empty one is found around every character. */
 function piecesAround(text: string, sought: string): string[] {
+  spendOnSearch(text, sought);
   spend(text.length / (sought.length || 1));
   return sought === '' ? ['', ...Array.from(text), ''] : text.split(sought);
 }

@@ -8,6 +8,15 @@ const BINARY_LEVELS = [['|'], ['^'], ['&'], ['<<', '>>'], ['+', '-'], ['*', '/',
 const COMPARISONS = ['==', '!=', '<', '<=', '>', '>=', 'in', 'not', 'is'];
 const CONSTANTS = new Map(Object.entries({ None: null, True: true, False: false }));
 
+function refuseParameter(): never {
+  throw new Error('"*" and "/" are not supported among the parameters of a lambda');
+}
+
+function attribute(owner: Expression, name: string): Expression {
+  if (name !== '__class__') return { kind: 'attribute', owner, name };
+  return { kind: 'call', callee: { kind: 'name', name: 'type' }, positional: [owner], keywords: [] };
+}
+
 /** Python's grammar of expressions, with a method for each of its rules. */
 class Parser {
   readonly #tokens: Tokens;
@@ -43,7 +52,7 @@ class Parser {
 
   #lambda(): Expression {
     const parameters = this.#items(':', (): Of<'lambda'>['parameters'][number] => ({
-      name: this.#tokens.name(),
+      name: this.#tokens.is('*', '**', '/') ? refuseParameter() : this.#tokens.name(),
       preset: this.#tokens.accept('=') ? this.expression() : undefined,
     }));
     this.#tokens.expect(':');
@@ -97,7 +106,7 @@ class Parser {
   #primary(): Expression {
     const tokens = this.#tokens;
     for (let owner = this.#atom(); ;) {
-      if (tokens.accept('.')) owner = { kind: 'attribute', owner, name: tokens.name() };
+      if (tokens.accept('.')) owner = attribute(owner, tokens.name());
       else if (tokens.accept('(')) owner = this.#closed(this.#call(owner), ')');
       else if (tokens.accept('[')) owner = this.#closed(this.#subscript(owner), ']');
       else return owner;

@@ -35,7 +35,7 @@ export function fillTemplates(text: string, values: AppConfig, warnings: string[
       });
     if (name === undefined) return token;
     const value = valueOf(name);
-    if (value === undefined) throw new Error(absence(name.trim()).replace(/\.$/, ''));
+    if (value === undefined) return JSON.stringify(token);
     return isJson(value) ? value : JSON.stringify(value);
   });
   warnings.push(...[...missing].map(absence));

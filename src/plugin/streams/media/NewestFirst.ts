@@ -6,12 +6,12 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
  */
 export class NewestFirst<Result> {
   readonly #onResult: (result: Result) => void;
-  readonly #onError: (error: unknown) => void;
+  readonly #onError: (error: unknown, series: string) => void;
   readonly #waitingBySeries = new Map<string, () => Promise<Result>>();
   #isRunning = false;
   #isClosed = false;
 
-  constructor(onResult: (result: Result) => void, onError: (error: unknown) => void) {
+  constructor(onResult: (result: Result) => void, onError: (error: unknown, series: string) => void) {
     this.#onResult = onResult;
     this.#onError = onError;
   }
@@ -39,7 +39,7 @@ export class NewestFirst<Result> {
         const result = await work();
         if (!this.#isClosed) this.#onResult(result);
       } catch (error) {
-        if (!this.#isClosed) this.#onError(error);
+        if (!this.#isClosed) this.#onError(error, series);
       }
     }
     this.#isRunning = false;

@@ -67,7 +67,10 @@ function encode(ffmpeg: string, jpegs: Buffer[], signal: AbortSignal): Promise<B
     child.stdin.on('error', (): void => undefined).end(Buffer.concat(jpegs));
     child.on('error', reject).on('close', (code): void => {
       if (code === 0) resolve(Buffer.concat(chunks));
-      else reject(new Error(`ffmpeg failed (${complaint.trim()}); it needs libx264`));
+      else
+        reject(
+          new Error(`ffmpeg failed (${complaint.trim()})${complaint.includes('libx264') ? '; it needs libx264' : ''}`),
+        );
     });
   });
 }

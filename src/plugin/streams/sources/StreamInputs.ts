@@ -1,6 +1,7 @@
 import type { MessageValue } from '../../../messages/conversion/decodeMessage.js';
 import type { MessageType } from '../../../messages/definitions/definitions.js';
 import type { TypeCatalog } from '../../../messages/definitions/TypeCatalog.js';
+import type { TfTopics } from '../../../messages/tf/tfTopics.js';
 import { messageOf } from '../../../protocol/errors.js';
 import type { Query } from '../../../protocol/query.js';
 import { shortTypeName } from '../../../protocol/rosNames.js';
@@ -37,7 +38,7 @@ export class StreamInputs {
   constructor(
     feeds: TopicFeeds,
     types: TypeCatalog,
-    readonly tfTopics: (...ofRobot: string[]) => string[],
+    readonly tfTopics: (...ofRobot: string[]) => TfTopics,
   ) {
     this.#feeds = feeds;
     this.#types = types;

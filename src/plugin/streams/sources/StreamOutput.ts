@@ -40,12 +40,12 @@ export interface StreamOutput {
   send(datapoint: Datapoint): void;
   /** The subscription cannot be served, or not wholly, for now. */
   problem: (text: string) => void;
-  /** A message could not be used. `input` is its topic, with the path if there is one. */
-  error: (input: string, cause: unknown) => void;
+  /** A message could not be used. `input` is its topic, with the path if there is one. `from` tells its publishers apart. */
+  error: (input: string, cause: unknown, from?: string) => void;
   /** What is sent lacks something. */
   warn(input: string, text: string): void;
   /** Ends what `error` or `warn` has said of this input. */
-  recovered: (input: string) => void;
+  recovered: (input: string, from?: string) => void;
   lost(count: number): void;
   /** A frame gave way to a newer one before it could be converted. */
   skipped(): void;

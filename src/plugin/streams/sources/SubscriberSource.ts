@@ -108,7 +108,7 @@ export class SubscriberSource implements StreamSource {
             try {
               send(sample, series);
             } catch (error) {
-              output.error(input, error);
+              output.error(input, error, series);
             }
           });
         };
@@ -123,7 +123,7 @@ export class SubscriberSource implements StreamSource {
     const { type } = conversion;
     const send = (datapoint: Datapoint): void => {
       output.send(datapoint);
-      output.recovered(input);
+      output.recovered(input, datapoint.series);
     };
     if ('convert' in conversion) {
       if (type !== 'bitset')
@@ -133,7 +133,7 @@ export class SubscriberSource implements StreamSource {
       const bit = (value: Value): boolean => (typeof value === 'boolean' ? value : asMessage(value).data === true);
       return (values, envelope): void => send({ type, ...envelope, value: { keys, values: values.map(bit) } });
     }
-    const onError = (error: unknown): void => output.error(input, error);
+    const onError = (error: unknown, series?: string): void => output.error(input, error, series || undefined);
     const clips =
       type === 'image' && output.query.format === 'video'
         ? new VideoClips((clip): void => send({ type: 'video', tags, ...clip }), onError)

@@ -17,7 +17,7 @@ export class TransformTreeSource implements StreamSource {
   }
 
   inspect(inputs: StreamInputs): DatapointType {
-    for (const topic of inputs.tfTopics()) inputs.typeOf({ topic, qos: {} });
+    for (const topic of inputs.tfTopics().topics) inputs.typeOf({ topic, qos: {} });
     return 'transform tree';
   }
 

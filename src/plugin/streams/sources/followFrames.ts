@@ -21,24 +21,15 @@ export function followFrames(
 ): () => void {
   // Each message may hold other frames, so none can be skipped, whatever the subscription's interval.
   const unsampled = { ...reporter, query: { ...reporter.query, intervalMs: 0 } };
-  const listen = (topic: string): (() => void) => {
-    let invalid: string[] = [];
-    return inputs.listen(
-      { topic, qos: { depth: TF_DEPTH } },
-      unsampled,
-      (): ((sample: Sample) => void) =>
-        (sample): void => {
-          const outcome = frames.add(inputs.decode(sample), topic);
-          if (outcome.invalid.length > 0) {
-            invalid = outcome.invalid;
-            reporter.error(topic, `the transform to "${invalid.join('", "')}" is not valid`);
-          } else if (invalid.every((child): boolean => outcome.valid.includes(child))) {
-            invalid = [];
-            reporter.recovered(topic);
-          }
-          onMessage(outcome.hasChanged);
-        },
-    );
-  };
+  const listen = (topic: string): (() => void) =>
+    inputs.listen({ topic, qos: { depth: TF_DEPTH } }, unsampled, (): ((sample: Sample) => void) => {
+      if (frames.notice(topic)) onMessage(true);
+      return (sample): void => {
+        const { valid, invalid, hasChanged } = frames.add(inputs.decode(sample), topic);
+        for (const child of valid) reporter.recovered(topic, child);
+        for (const child of invalid) reporter.error(topic, `the transform to "${child}" is not valid`, child);
+        onMessage(hasChanged);
+      };
+    });
   return stopAll(frames.topics.map(listen));
 }

@@ -81,6 +81,18 @@ it.each([
 
 it.each([
   ...['16U', '32S', '32F', '64F'].map((type) => raw(`${type}C1`, type, depths())),
+  ...[
+    ['32F', 3.4e38],
+    ['32F', 65_534],
+    ['16S', 32_767],
+    ['16S', -32_768],
+  ].map(([type, marker]) =>
+    raw(
+      `${type}C1`,
+      type,
+      paint((stripe, row) => (row < 2 ? marker : 1000 + 500 * stripe)),
+    ),
+  ),
   raw('16UC', '16U', depths()),
   raw(
     '32FC2',
@@ -146,7 +158,11 @@ const zstdFrame = Buffer.concat([
 it.each([
   ['16UC1; compressedDepth png', [depthHeader, file('png', '16U', depths())], NEAR_TO_FAR],
   ['16UC1; compressedDepth', [depthHeader, file('png', '16U', depths())], NEAR_TO_FAR],
-  ['', [depthHeader, file('png', '16U', depths())], NEAR_TO_FAR],
+  ['', [Buffer.alloc(12), file('png', '16U', depths())], NEAR_TO_FAR],
+  ['', [depthHeader, file('png', '16U', inverse)], NEAR_TO_FAR],
+  ['compressedDepth', [depthHeader, rvl(inverse)], NEAR_TO_FAR],
+  ['', [zstdHeader, gzipSync(bgr)], TRUE_COLOURS],
+  ['jpeg', [file('jpeg', '8U', inOrder('rgb')).then((jpeg) => jpeg.subarray(0, -2))], TRUE_COLOURS],
   ['32FC1; compressedDepth png', [depthHeader, file('png', '16U', inverse)], NEAR_TO_FAR],
   ['16UC1; compressedDepth rvl', [depthHeader, rvl(depths())], NEAR_TO_FAR],
   ['32FC1; compressedDepth rvl', [depthHeader, rvl(inverse)], NEAR_TO_FAR],
@@ -165,13 +181,38 @@ it.each([
 );
 
 it.each([
-  [{ format: 'h264', data: Buffer.of(0, 0, 0, 1) }, 'of format "h264" and 4 bytes'],
-  [{ format: 'jpeg', data: Buffer.from('<svg/>') }, 'is not JPEG'],
+  [{ format: 'h264', data: Buffer.of(0, 0, 0, 1) }, 'whose format is "h264"'],
+  [{ format: 'jpeg', data: Buffer.from('<svg/>') }, 'are not JPEG'],
+  [{ format: 'jpeg', data: Buffer.of(0xff, 0xd8, 0xff, 0) }, /jpeg|image/i],
   [{ format: 'rvl', data: Buffer.concat([depthHeader, rvl(inverse).subarray(0, 99)]) }, 'cut short'],
-  [{ format: 'rvl', data: Buffer.concat([depthHeader, words(60_000, 60_000)]) }, '60000 by 60000'],
-  [{ format: 'zstd', data: zstdHeader }, 'damaged'],
+  [{ format: 'rvl', data: Buffer.concat([depthHeader, words(60_000, 60_000, 0)]) }, '60000 by 60000'],
+  [{ format: 'zstd', data: Buffer.concat([zstdHeader, gzipSync(bgr).subarray(0, 20)]) }, 'damaged'],
   [raw('mjpeg', '8U', inOrder('r')), '"mjpeg"'],
   [raw('nv21', '8U', inOrder('r')), 'do not hold'],
 ])('what is no picture is refused with its cause: %#', (image, cause) =>
   expect(toPicture(image, {})).rejects.toThrow(cause),
 );
+
+it('a small spot on an even background shows', async () => {
+  const greys = async (image) =>
+    sharp((await toPicture(image, { quality: 100 })).data)
+      .greyscale()
+      .raw()
+      .toBuffer();
+  const spot = await greys(
+    raw(
+      'mono16',
+      '16U',
+      paint((_stripe, row, column) => (row + column < 2 ? 9000 : 7000)),
+    ),
+  );
+  expect([spot[0] > 240, Math.abs(spot.at(-1) - 140) < 5]).toEqual([true, true]);
+  const lamp = await greys(
+    raw(
+      'rgb16',
+      '16U',
+      paint((_stripe, row, column) => Array(3).fill(row + column < 3 ? 4000 : 200)),
+    ),
+  );
+  expect([lamp[0] > 240, lamp.at(-1) < 20]).toEqual([true, true]);
+});

@@ -201,3 +201,22 @@ test.for([
       .map(({ transforms }) => transforms.odom.translation.x),
   ).toEqual(Array(5).fill(expected));
 });
+
+test("neither another robot's transform nor an overtaken one is used", async ({ world, expect }) => {
+  const [peer, agent] = await world.both({ ROS_NAMESPACE: 'r1', ...ros2({ localization: LOCALIZATION }) });
+  await (await peer.advertise('/tf', 'tf2_msgs/TFMessage')).stream({ hz: 50, payload: toOdom(40) });
+  const own = await latch(peer, '/r1/tf', 'tf2_msgs/TFMessage', { transforms: [edge('odom', 'base', {})] });
+  await (await peer.advertise('/odom', STANDING[0])).stream({ hz: 20, payload: STANDING[1] });
+  await agent.listed('/r1/tf');
+  const where = await stream(agent, 'where', '?int=1ms');
+  expect((await where.take())[0].payload.value.missingTransforms).toEqual(['odom']);
+  const at = (sec, x) => ({
+    transforms: [{ ...edge('', 'odom', { x }), header: { frame_id: 'map', stamp: { sec } } }],
+  });
+  await own.publish(at(200, 5), at(199, 1));
+  await until(async () => (await agent.reading('/r1/tf')).received === 3);
+  await where.take(where.fresh().length + 2);
+  expect(shiftOf(where)).toBe(5);
+  await own.publish(at(1, 7));
+  await expect.poll(() => shiftOf(where)).toBe(7);
+});

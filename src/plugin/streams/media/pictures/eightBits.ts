@@ -5,7 +5,8 @@ const PROBED_PIXELS = 8192;
 const OUTLIERS = 0.01;
 /** In a grey picture, black is kept for "no reading". */
 const DARKEST_READING = 24;
-const SATURATED = 0xffff;
+/** In widths of the scene's range. */
+const MARKER_DISTANCE = 4;
 /** Steps of this share of the picture never fall in line with its rows or its colour filter. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
@@ -33,20 +34,48 @@ function probe({ width, height, channels, data }: Raster): Float64Array {
   return Float64Array.from(readings).sort();
 }
 
-function withoutOutliers(sorted: Float64Array): [low: number, high: number] {
-  const cut = sorted.length < 4 ? 0 : Math.ceil(sorted.length * OUTLIERS);
+type Range = [low: number, high: number];
+
+function withoutEnds(sorted: Float64Array, count: number): Range {
+  const cut = sorted.length < 4 * count ? 0 : count;
   return [sorted[cut] ?? 0, sorted[sorted.length - 1 - cut] ?? 0];
 }
 
-function rangeOf(raster: Raster, isColour: boolean): [low: number, high: number] {
+function withoutOutliers(sorted: Float64Array): Range {
+  return withoutEnds(sorted, Math.ceil(sorted.length * OUTLIERS));
+}
+
+/** A camera marks what is out of its reach with one value far from the rest, such as 65535. There can be much of that. */
+function withoutMarkers(sorted: Float64Array): Float64Array {
+  let kept = sorted;
+  for (const end of [-1, 0, -1]) {
+    const marker = kept.at(end) ?? 0;
+    const rest = kept.filter((value): boolean => value !== marker);
+    const [low, high] = withoutOutliers(rest);
+    if (low < high && Math.max(marker - high, low - marker) > MARKER_DISTANCE * (high - low)) kept = rest;
+  }
+  return kept;
+}
+
+/** For a picture that is nearly all one value. That is mid grey if there is anything else to see, and else white. */
+function rangeAround(even: number, { channels, data }: Raster): Range {
+  let farthest = 0;
+  for (let at = 0; at < data.length; at += channels) {
+    const value = data[at] ?? 0;
+    if (isReading(value)) farthest = Math.max(farthest, Math.abs(value - even));
+  }
+  return farthest > 0 ? [even - farthest, even + farthest] : [even - Math.abs(even), even];
+}
+
+function rangeOf(raster: Raster, isColour: boolean): Range {
   const sorted = probe(raster);
-  const [low, high] = withoutOutliers(sorted);
-  // Colours stay true only if zero stays black.
-  if (isColour) return [Math.min(0, low), high];
-  // A depth camera may give its largest value for all that is out of reach.
-  const measured = withoutOutliers(sorted.filter((value): boolean => value !== SATURATED));
-  if (measured[0] < measured[1]) return measured;
-  return low < high ? [low, high] : [high - Math.abs(high), high];
+  if (isColour) {
+    // Less is left out than of a grey picture, so that small lights keep their colours. And zero must stay black.
+    const [low, high] = withoutEnds(sorted, 3 * Math.ceil((sorted.length * OUTLIERS) / 30));
+    return [Math.min(0, low), high];
+  }
+  const [low, high] = withoutOutliers(withoutMarkers(sorted));
+  return low < high ? [low, high] : rangeAround(high, raster);
 }
 
 function stretch(data: Samples, low: number, high: number, darkest: number): Uint8Array {

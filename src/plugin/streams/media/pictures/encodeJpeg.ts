@@ -18,8 +18,8 @@ sharp.cache(false);
 sharp.concurrency(1);
 
 function open(file: Buffer): Sharp {
-  // The JPEG of a USB camera often has stray bytes, which are only worth a warning.
-  return sharp(file, { failOn: 'error', limitInputPixels: LIMITS.pixels, ignoreIcc: true });
+  // The JPEG of a USB camera often has stray bytes, or lacks its end mark.
+  return sharp(file, { failOn: file[0] === 0xff ? 'none' : 'error', limitInputPixels: LIMITS.pixels, ignoreIcc: true });
 }
 
 /** The samples as they are stored. By itself, sharp would narrow them to eight bits of RGB. */
@@ -46,12 +46,12 @@ function fromPixels({ width, height, channels, data }: Raster<Uint8Array>): Shar
 
 async function fromCompressed(image: CompressedImage): Promise<Sharp> {
   const [{ kind, colours, isPlain }, data] = [containerOf(image), bufferOf(image.data)];
-  if (isPlain) return open(data);
+  if (isPlain) return open(data).removeAlpha();
   if (kind === 'zstd') return fromPixels(rawToPixels(decodeZstd(data)));
   if (kind !== 'depth png' && kind !== 'depth rvl') return fromPixels(toPixels(await readFile(data), colours));
   const body = data.subarray(DEPTH_HEADER_BYTES);
   const depth = kind === 'depth png' ? await readFile(body) : decodeRvl(body);
-  return fromPixels(toPixels(/^32/.test(image.format) ? fromInverseDepth(depth, data) : depth, 'mono'));
+  return fromPixels(toPixels(fromInverseDepth(depth, data, image.format), 'mono'));
 }
 
 export async function encodeJpeg({ image, width, quality = DEFAULT_QUALITY }: JpegJob): Promise<Buffer> {

@@ -35,7 +35,7 @@ async function encode(message: MessageValue, { format, width, quality }: Picture
   const image = imageOf(message);
   const container = 'format' in image ? containerOf(image) : undefined;
   const isJpeg = container?.kind === 'jpeg';
-  if (container?.isPlain && !width && !quality && (!format || isJpeg))
+  if (container?.isPlain && container.isWhole && !width && !quality && (!format || isJpeg))
     return { mimeType: isJpeg ? 'image/jpeg' : 'image/png', size: image.data.length, data: asBytes(message.data) };
   const jpeg = await thread.encode({ image, width, quality });
   return { mimeType: 'image/jpeg', size: jpeg.length, data: jpeg };

@@ -39,8 +39,11 @@ export function decodeRvl(bytes: Buffer): Raster {
 }
 
 /** Depth that was a float is stored as its inverse, by the two factors in the header. */
-export function fromInverseDepth(raster: Raster, header: Buffer): Raster {
+export function fromInverseDepth(raster: Raster, header: Buffer, format: string): Raster {
   const [factor, offset] = [header.readFloatLE(4), header.readFloatLE(8)];
+  // For whole millimetres the factors are never set. Real ones imply the greatest depth, in metres.
+  const areSet = factor >= 2 && factor < 1e7 && factor / (1 - offset) > 0.1 && factor / (1 - offset) < 1e4;
+  if (/^(16|mono16)/i.test(format) || !(areSet || format.startsWith('32'))) return raster;
   const data = Float32Array.from(raster.data);
   for (let at = 0; at < data.length; at++) if (data[at]) data[at] = factor / ((data[at] ?? 0) - offset);
   return { ...raster, data };
