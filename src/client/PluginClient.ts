@@ -4,6 +4,7 @@ import type { RpcError } from '../protocol/errors.js';
 import type { Method, Params } from '../protocol/params.js';
 import type { Notifications, Results } from '../protocol/results.js';
 import { absoluteName } from '../protocol/rosNames.js';
+import { ClientOffers, type Offer, type OfferHandler, type OfferOptions } from './ClientOffers.js';
 import type { PluginHandle } from './PluginHandle.js';
 import type { ConnectOptions } from './remote/RemotePlugin.js';
 import type { RemoteSettings } from './remote/remoteSettings.js';
@@ -37,6 +38,7 @@ export class PluginClient extends EventEmitter<PluginEvents> {
   readonly exited: Promise<RpcError>;
   readonly #plugin: PluginHandle;
   readonly #subscriptions = new Set<Subscription>();
+  readonly #offers: ClientOffers;
   #rawSubscriptions = 0;
   #isClosing = false;
 
@@ -45,7 +47,9 @@ export class PluginClient extends EventEmitter<PluginEvents> {
     this.info = plugin.info;
     this.exited = plugin.exited;
     this.#plugin = plugin;
+    this.#offers = new ClientOffers(plugin);
     plugin.listen(this.#regulate, (method, params): void => {
+      this.#offers.receive(method, params);
       for (const name of PLUGIN_EVENTS) if (name === method) this.emit(name, trusted<never>(params));
     });
     void this.exited.then((error): void => {
@@ -126,6 +130,11 @@ export class PluginClient extends EventEmitter<PluginEvents> {
     };
   }
 
+  /** Serves a service or an action in ROS, until the offer or the client is closed. */
+  offer(uri: string, type: string, handler: OfferHandler, options: OfferOptions = {}): Promise<Offer> {
+    return this.#offers.add(uri, type, handler, options);
+  }
+
   /** Lets the plugin finish what it has been asked, and waits until it has gone. One that will not go is terminated. */
   close(): Promise<void> {
     this.#isClosing = true;
@@ -145,7 +154,7 @@ export class PluginClient extends EventEmitter<PluginEvents> {
   readonly #regulate = (): void => {
     const demands = [...this.#subscriptions].map(({ demand }): Subscription['demand'] => demand);
     const isAwaited =
-      this.#isClosing || this.#plugin.hasPendingRequests || this.#rawSubscriptions > 0 || demands.includes('waiting');
+      this.#isClosing || this.#plugin.hasPendingRequests || this.#rawSubscriptions + this.#offers.count > 0 || demands.includes('waiting');
     this.#plugin.setReading(isAwaited || !demands.includes('full'));
   };
 }

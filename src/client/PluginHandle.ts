@@ -16,6 +16,8 @@ export interface PluginHandle {
   listen(onRequest: () => void, onNotification: NotificationListener): void;
   request(method: string, params: unknown, options?: RequestOptions): Promise<unknown>;
   subscribe(uri: string, sink: MessageSink): Promise<() => Promise<void>>;
+  /** Sends the line that answers a request of the plugin. */
+  respond(line: string): void;
   /** Asks it to hold its output back, if it can. */
   setReading(isReading: boolean): void;
   close(): Promise<void>;

@@ -119,6 +119,10 @@ export class SpawnedPlugin implements PluginHandle {
     return this.#connection.subscribe(uri, sink);
   }
 
+  respond(line: string): void {
+    if (this.#process.input.writable) this.#process.input.write(line);
+  }
+
   setReading(isReading: boolean): void {
     this.#process.setReading(isReading);
   }

@@ -1,10 +1,11 @@
 export { ErrorCode, RpcError } from '../protocol/errors.js';
 export { stringifyExactJson } from '../protocol/exactJson.js';
-export type { Duties, Method, Params, Qos } from '../protocol/params.js';
+export type { Duties, Method, OfferResult, Params, Qos } from '../protocol/params.js';
 export type * from '../protocol/results.js';
 export type { Terms } from '../protocol/terms.js';
 export { loadPluginSettings } from '../host/settings/agentSettings.js';
 export type { WrittenSettings as Settings } from '../host/settings/pluginSettings.js';
+export type { Offer, OfferedCall, OfferHandler, OfferOptions } from './ClientOffers.js';
 export { PluginClient, type SubscribeOptions } from './PluginClient.js';
 export type { ConnectOptions } from './remote/RemotePlugin.js';
 export type { RemoteSettings } from './remote/remoteSettings.js';

@@ -10,6 +10,7 @@ import { Uris } from '../protocol/Uris.js';
 import { Calls } from './calls/Calls.js';
 import { DetachedGoals } from './calls/DetachedGoals.js';
 import { Parameters } from './calls/Parameters.js';
+import { Offers } from './offers/Offers.js';
 import { Publishers } from './publishing/Publishers.js';
 import type { Republisher } from './republisher/Republisher.js';
 import { returnMemoryWhenFreed } from './returnMemory.js';
@@ -34,6 +35,7 @@ export class Bridge {
   readonly publishers: Publishers;
   readonly calls: Calls;
   readonly detachedGoals: DetachedGoals;
+  readonly offers: Offers;
   readonly parameters: Parameters;
   readonly polls = { count: 0, errors: 0 };
   /** Undefined until streams are configured or asked for. */
@@ -72,6 +74,7 @@ export class Bridge {
     this.publishers.on('opened', (topic): void => this.feeds.get(topic)?.update());
     this.calls = new Calls(this.ros, this.uris, log);
     this.detachedGoals = new DetachedGoals(this.calls, this.uris);
+    this.offers = new Offers(this.ros, log);
     this.parameters = new Parameters(this.ros, this.calls);
     returnMemoryWhenFreed(this.ros);
     log.info(`Node ${this.ros.fullName} is up on ROS 2 ${install.distro} (${install.prefix}) with ${this.ros.rmw}.`);
@@ -150,10 +153,10 @@ export class Bridge {
     poll();
   }
 
-  /** Leaves the robot safe: held messages written, deadman stops sent, goals cancelled. */
+  /** Leaves the robot safe: held messages written, deadman stops sent, goals cancelled, offers ended. */
   async finish(hurry: AbortSignal): Promise<void> {
     this.republisher?.stop();
-    await Promise.all([this.calls.cancelGoals(), this.publishers.finish(hurry)]);
+    await Promise.all([this.calls.cancelGoals(), this.publishers.finish(hurry), this.offers.finish()]);
   }
 
   stopReading(): void {
@@ -168,6 +171,7 @@ export class Bridge {
     this.stopReading();
     this.publishers.close();
     this.calls.close();
+    this.offers.close();
     this.ros.close();
   }
 }

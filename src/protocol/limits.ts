@@ -15,6 +15,7 @@ export const LIMITS = {
   subscriptions: 4096,
   publishers: 1024,
   clients: 512,
+  offers: 512,
   callsInFlight: 1024,
   /** Detached goals that have ended are kept up to this many, and this size of their results. */
   endedGoals: 100,

@@ -78,6 +78,10 @@ export const PARAMETER_TYPES = [
 ] as const;
 export type ParameterType = (typeof PARAMETER_TYPES)[number];
 
+/** What an agent responds to an `offer/call`. `status` is for a goal. */
+export const OFFER_RESULT = only({ payload: { type: ['object', 'null'] }, status: { enum: ['succeeded', 'aborted', 'canceled', 'rejected'] } }, []);
+export type OfferResult = FromSchema<typeof OFFER_RESULT>;
+
 /** What a plugin owes the robot: the stops of its deadmen, and the cancelling of its goals. */
 export const DUTIES = only(
   {
@@ -103,6 +107,7 @@ export const PARAMS_SCHEMAS = {
   'inputs/list': none,
   'topics/info': only({ uri: text }, ['uri']),
   'types/describe': only({ type: text }, ['type']),
+  'types/definition': only({ type: text }, ['type']),
   subscribe: only({ uri: text }, ['uri']),
   unsubscribe: only({ subscription: { type: 'integer' } }, ['subscription']),
   publish: only(
@@ -123,6 +128,9 @@ export const PARAMS_SCHEMAS = {
   'goals/follow': goal,
   'goals/cancel': goal,
   'goals/result': goal,
+  'offers/add': only({ uri: text, type: text, timeout: milliseconds }, ['uri', 'type']),
+  'offers/remove': only({ uri: text }, ['uri']),
+  'offers/feedback': only({ id: text, payload: { type: 'object' } }, ['id']),
   'parameters/list': only({ node: text }, ['node']),
   'parameters/get': only({ node: text, names: { type: 'array', items: text } }, ['node', 'names']),
   'parameters/set': only(

@@ -20,6 +20,10 @@ export interface RefusedLine {
   error: RpcError;
 }
 
+/** The ids of the plugin's own requests start with this. A response to one is read as a notification of `RESPONSE`. */
+export const OFFER_ID_START = 'offer-';
+export const RESPONSE = '$/response';
+
 const EXAMPLE = '{"jsonrpc":"2.0","id":1,"method":"topics/list"}';
 const LEADING_ID =
   /^\s*\{(?:\s*"(?:jsonrpc|method)"\s*:\s*"[^"\\]*"\s*,)*\s*"id"\s*:\s*(?:(-?\d{1,15})|"([^"\\]*)")\s*,/;
@@ -44,6 +48,8 @@ function checkEnvelope(value: unknown): ParsedRequest | RefusedLine {
   const { id, method, params } = value;
   if (id !== undefined && !isRequestId(id)) return refuse(null, '"id" must be a number or a string.');
   if (value.jsonrpc !== '2.0') return refuse(id ?? null, '"jsonrpc" must be "2.0".');
+  if (method === undefined && typeof id === 'string' && id.startsWith(OFFER_ID_START))
+    return { id: undefined, method: RESPONSE, terms: readTerms({}), params: value };
   if (typeof method !== 'string') return refuse(id ?? null, '"method" must be a string.');
   if (Object.hasOwn(value, '__proto__')) return refuse(id ?? null, 'Remove the "__proto__" key.');
   return { id, method, terms: readTerms(value), params: isList(params) && params.length === 0 ? {} : (params ?? {}) };

@@ -8,7 +8,7 @@ export interface Query {
   intervalMs: number;
   fields: string[] | undefined;
   depth: number | undefined;
-  format: 'jpeg' | 'video' | 'size' | undefined;
+  format: 'jpeg' | 'video' | 'size' | 'cdr' | undefined;
   width: number | undefined;
   quality: number | undefined;
   wantsEcho: boolean;
@@ -59,8 +59,8 @@ function fieldList(text: string | null): string[] | undefined {
 }
 
 function format(text: string | null): Query['format'] {
-  if (text === null || text === 'jpeg' || text === 'video' || text === 'size') return text ?? undefined;
-  throw invalidParams('uri', `format must be jpeg, video or size, not ${quote(text)}.`);
+  if (text === null || text === 'jpeg' || text === 'video' || text === 'size' || text === 'cdr') return text ?? undefined;
+  throw invalidParams('uri', `format must be jpeg, video, size or cdr, not ${quote(text)}.`);
 }
 
 function wantsEcho(text: string | null): boolean {

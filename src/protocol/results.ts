@@ -152,6 +152,8 @@ export interface Results {
     subscribers: EndpointInfo[];
   };
   'types/describe': TypeDescription;
+  /** `hash` is the one that ROS gives the type, from Iron on. */
+  'types/definition': { type: string; definition: string; hash?: string | undefined };
   subscribe: { subscription: number };
   unsubscribe: null;
   publish: { subscribers: number; expired?: true };
@@ -162,6 +164,9 @@ export interface Results {
   'goals/follow': { payload: unknown; status: GoalStatus };
   'goals/cancel': DetachedGoal;
   'goals/result': DetachedGoal & { payload?: unknown };
+  'offers/add': { kind: Service['kind']; warnings: string[] };
+  'offers/remove': null;
+  'offers/feedback': null;
   'parameters/list': { names: string[] };
   'parameters/get': { values: Record<string, unknown> };
   'parameters/set': { results: Record<string, { ok: boolean; reason?: string }> };
@@ -213,6 +218,7 @@ export interface Notifications {
   'subscription/problem': { subscription: number; problem: string; dropped?: number; lost?: number };
   'call/feedback': { id: RequestId; payload: unknown };
   'call/problem': { id?: RequestId; uri: string; problem: string; sender?: string };
+  'offer/problem': { id: string; uri: string; problem: string };
   'driver/replaced': { uri: string; sender: string; by: string };
   /** With neither `stop` nor `goal`, the duty of that key has ended. */
   'duty/changed': {

@@ -11,6 +11,7 @@ const READING: Method[] = [
   'services/list',
   'streams/list',
   'types/describe',
+  'types/definition',
   'subscribe',
   'unsubscribe',
   'goals/list',

@@ -151,6 +151,10 @@ export class RemotePlugin implements PluginHandle {
     };
   }
 
+  respond(): void {
+    // A robot's agent refuses offers, so it never asks.
+  }
+
   setReading(): void {
     // See `hasPendingRequests`.
   }

@@ -12,6 +12,7 @@ export interface Response {
 /** Each is called before the next line is read. */
 export interface LineHandlers<Json> {
   onMessage(subscription: number, params: Json): void;
+  /** Also a request from the plugin, whose `id` is then among the params. */
   onNotification(method: string, params: Record<string, unknown>): void;
   onResponse(response: Response): void;
   onFault(text: string): void;
@@ -46,7 +47,7 @@ export abstract class LineMessageReader<Json> extends AbstractMessageReader {
     if (!isRecord(parsed)) return;
     const { id, method, params, result = null, error } = parsed;
     if (typeof method === 'string') {
-      if (isRecord(params)) this.handlers?.onNotification(method, params);
+      if (isRecord(params)) this.handlers?.onNotification(method, id === undefined ? params : { ...params, id });
     } else if (isRecord(error))
       this.#respond({ id, error: { code: Number(error.code), message: String(error.message), data: error.data } });
     else this.#respond({ id, result });

@@ -49,6 +49,7 @@ export const SETTINGS_SCHEMA = {
     blacklistTopics: patterns,
     allowPublish: patterns,
     allowCall: patterns,
+    allowOffer: patterns,
     ros2_adapter_configuration: { type: ['object', 'string'] },
     adapterConfigFile: { type: 'string', minLength: 1 },
     appConfig: { type: 'object', additionalProperties: { type: ['string', 'number', 'boolean'] } },

@@ -19,11 +19,9 @@ export class Converter {
   readonly #reader = new CdrReader();
   readonly #writer: JsonWriter;
   readonly #compiledByType = new WeakMap<MessageType, ToJson>();
-  readonly #now: () => Stamp;
 
   /** `now` gives the time that `"now"` stands for. */
-  constructor(encodeBase64: Base64Encoder, now = wallTime) {
-    this.#now = now;
+  constructor(encodeBase64: Base64Encoder, readonly now = wallTime) {
     this.#writer = new JsonWriter(encodeBase64);
   }
 
@@ -56,7 +54,7 @@ export class Converter {
     return decodeMessage(this.#reader.open(cdr), type);
   }
 
-  toCdr(type: MessageType, payload: unknown, now = this.#now): Buffer {
+  toCdr(type: MessageType, payload: unknown, now = this.now): Buffer {
     return encodeMessage(new CdrWriter(now), type, payload);
   }
 

@@ -4,7 +4,8 @@ import { cancelled, ErrorCode, RpcError } from '../../protocol/errors.js';
 import type { RawJson } from '../../protocol/exactJson.js';
 import type { GoalStatus } from '../../protocol/results.js';
 import type { RequestContext } from '../RequestContext.js';
-import { type ActionClient, GOAL_ID_BYTES } from '../ros/ActionClient.js';
+import type { ActionClient } from '../ros/ActionClient.js';
+import { GOAL_ID_BYTES } from '../ros/actionMessages.js';
 import type { CancelOutcome, UnwantedGoal } from './Cancellations.js';
 import { unavailable } from './Clients.js';
 

@@ -1,13 +1,11 @@
 import { CDR_HEADER_BYTES, CdrReader } from '../../messages/conversion/CdrReader.js';
-import type { MessageType } from '../../messages/definitions/definitions.js';
 import type { ActionType } from '../../messages/definitions/TypeCatalog.js';
+import { type ActionMessages, actionMessages, type ActionService, GOAL_ID_BYTES } from './actionMessages.js';
 import { type Addon, type Handle, typeParts } from './addon.js';
 import type { Requester } from './Guard.js';
 import { createHandle, type NodeParts } from './NodeParts.js';
 import { CLIENT_QOS, PendingRequests, resumePromises, SERVER_DEPTH } from './PendingRequests.js';
 import { Struct } from './Struct.js';
-
-export const GOAL_ID_BYTES = 16;
 
 /** From action_msgs/GoalStatus. The other ends have higher codes. */
 const SUCCEEDED = 4;
@@ -17,12 +15,9 @@ export interface GoalListener {
   onEnded(): void;
 }
 
-/** The three services of an action. */
-export type ActionService = 'goal' | 'result' | 'cancel';
-
 /** An action's services and feedback, as CDR. The life of a goal is `calls/Goal`'s business. */
 export class ActionClient {
-  readonly messages: Record<ActionService, { request: MessageType; response: MessageType }> & { feedback: MessageType };
+  readonly messages: ActionMessages;
   readonly #parts: NodeParts;
   readonly #handle: Handle;
   readonly #requestsByService: Record<ActionService, PendingRequests>;
@@ -36,16 +31,7 @@ export class ActionClient {
     readonly type: ActionType,
   ) {
     const { addon, node, types } = parts;
-    const service = (base: string): { request: MessageType; response: MessageType } => ({
-      request: types.message(`${base}_Request`),
-      response: types.message(`${base}_Response`),
-    });
-    this.messages = {
-      goal: service(`${type.name}_SendGoal`),
-      result: service(`${type.name}_GetResult`),
-      cancel: service('action_msgs/srv/CancelGoal'),
-      feedback: types.message(`${type.name}_FeedbackMessage`),
-    };
+    this.messages = actionMessages(types, type);
     this.#parts = parts;
     this.#feedback = createHandle(name, type.name, (): Struct => new Struct(parts, this.messages.feedback));
     this.#status = new Struct(parts, types.message('action_msgs/msg/GoalStatusArray'));

@@ -6,6 +6,7 @@ export interface GuardRules {
   blacklistServices: string[];
   allowPublish?: string[];
   allowCall?: string[];
+  allowOffer?: string[];
   includeHidden: boolean;
 }
 
@@ -36,12 +37,13 @@ function forbid(name: string, reason: string): never {
   throw new RpcError(ErrorCode.forbidden, `${name} is forbidden by the plugin's settings: ${reason}.`);
 }
 
-/** Decides what may be listed, read, written and called. Every reader, writer and client asks it. */
+/** Decides what may be listed, read, written, called and offered. Every reader, writer, client and server asks it. */
 export class Guard {
   readonly #blacklistTopics: RegExp[];
   readonly #blacklistServices: RegExp[];
   readonly #allowPublish: RegExp[] | undefined;
   readonly #allowCall: RegExp[] | undefined;
+  readonly #allowOffer: RegExp[] | undefined;
   readonly #includeHidden: boolean;
 
   constructor(rules: GuardRules) {
@@ -49,6 +51,8 @@ export class Guard {
     this.#blacklistServices = anywhere(rules.blacklistServices);
     this.#allowPublish = wholly(rules.allowPublish);
     this.#allowCall = wholly(rules.allowCall);
+    // Whoever has limited what the agent may write has not meant to let it answer the robot's calls.
+    this.#allowOffer = wholly(rules.allowOffer ?? ((rules.allowPublish ?? rules.allowCall) && []));
     this.#includeHidden = rules.includeHidden;
   }
 
@@ -82,6 +86,13 @@ export class Guard {
       forbid(name, 'it matches blacklistServices. Remove the pattern to use it');
     if (requester === 'agent' && this.#allowCall && !matches(this.#allowCall, ownerOf(name)))
       forbid(name, `${ownerOf(name)} is not in allowCall. Add a pattern that matches the whole name`);
+  }
+
+  checkOffer(name: string, isAction: boolean): void {
+    this.checkCall(name, isAction, 'plugin');
+    if (this.#allowOffer && !matches(this.#allowOffer, name))
+      forbid(name, 'it is not in allowOffer. Add a pattern that matches the whole name');
+    if (isAction) for (const topic of ['feedback', 'status']) this.checkRead(`${name}/_action/${topic}`);
   }
 
   #blacklistOf(topic: string): string | undefined {

@@ -11,10 +11,12 @@ import { Converter } from '../../messages/conversion/Converter.js';
 import type { Base64Encoder } from '../../messages/conversion/JsonWriter.js';
 import type { MessageType } from '../../messages/definitions/definitions.js';
 import { PackageIndex } from '../../messages/definitions/PackageIndex.js';
-import { TypeCatalog } from '../../messages/definitions/TypeCatalog.js';
+import { type ActionType, type ServiceType, TypeCatalog } from '../../messages/definitions/TypeCatalog.js';
 import type { Qos } from '../../protocol/params.js';
 import { absoluteName } from '../../protocol/rosNames.js';
 import { ActionClient } from './ActionClient.js';
+import type { ActionService } from './actionMessages.js';
+import { ActionServer } from './ActionServer.js';
 import type { Handle } from './addon.js';
 import { checkAsBuilt } from './checkAsBuilt.js';
 import type { Server } from './ddsNames.js';
@@ -26,7 +28,9 @@ import { loadAddons } from './loadAddons.js';
 import { NodeDirectory } from './NodeDirectory.js';
 import { type NodeParts, rclReason } from './NodeParts.js';
 import { Reader } from './Reader.js';
+import type { OnRequest } from './ServerEnd.js';
 import { ServiceClient } from './ServiceClient.js';
+import { ServiceServer } from './ServiceServer.js';
 import { SimClock } from './SimClock.js';
 import { WaitSet } from './WaitSet.js';
 import { Writer } from './Writer.js';
@@ -34,7 +38,7 @@ import { Writer } from './Writer.js';
 // With its file log on, rcl needs a writable HOME.
 const RCL_ARGUMENTS = ['--ros-args', '--disable-external-lib-logs', '--disable-rosout-logs'];
 
-/** The plugin's node in the ROS graph, and the only way to a reader, writer or client. */
+/** The plugin's node in the ROS graph, and the only way to a reader, writer, client or server. */
 export class RosNode {
   readonly fullName: string;
   readonly rmw: string;
@@ -126,6 +130,14 @@ export class RosNode {
     return isAction
       ? new ActionClient(this.#parts, name, this.types.action(type))
       : new ServiceClient(this.#parts, name, this.types.service(type));
+  }
+
+  createServiceServer(name: string, type: ServiceType, onRequest: OnRequest): ServiceServer {
+    return new ServiceServer(this.#parts, name, type, onRequest);
+  }
+
+  createActionServer(name: string, type: ActionType, listeners: Record<ActionService, OnRequest>): ActionServer {
+    return new ActionServer(this.#parts, name, type, listeners);
   }
 
   /** Leaves the graph, which also removes DDS's files from /dev/shm. Nothing of this node may be used afterwards. */

@@ -10,7 +10,7 @@ interface Waiter {
   onReady: () => void;
 }
 
-/** Calls back, on the main thread, when a client has something to take. It costs nothing in between. */
+/** Calls back, on the main thread, when a client or server has something to take. It costs nothing in between. */
 export class WaitSet {
   readonly #addon: Addon;
   readonly #shadow: ShadowNode;
@@ -30,8 +30,6 @@ export class WaitSet {
       _guards: [{ _handle: this.#interrupt }],
       _subscriptions: [],
       _timers: [],
-      _services: [],
-      _actionServers: [],
       _events: [],
       execute: (ready: Handle[]): void => {
         if (this.#removed.length > 0) this.#removed = [];
@@ -66,7 +64,7 @@ export class WaitSet {
 
   #fillLists(): void {
     const waiters = [...this.#waitersByHandle.values()];
-    for (const kind of ['_clients', '_actionClients'] as const)
+    for (const kind of ['_clients', '_actionClients', '_services', '_actionServers'] as const)
       this.#shadow[kind] = waiters.filter((waiter): boolean => waiter.kind === kind);
   }
 

@@ -40,8 +40,8 @@ export interface NameAndTypes {
   types: string[];
 }
 
-export type WaitKind = '_clients' | '_actionClients' | '_guards';
-export type UnusedWaitKind = '_subscriptions' | '_timers' | '_services' | '_actionServers' | '_events';
+export type WaitKind = '_clients' | '_actionClients' | '_services' | '_actionServers' | '_guards';
+export type UnusedWaitKind = '_subscriptions' | '_timers' | '_events';
 
 /** Waits on a thread of its own for the handles in its lists, and calls `execute` on the main one. */
 export interface ShadowNode extends Record<WaitKind | UnusedWaitKind, { _handle: Handle }[]> {
@@ -54,6 +54,8 @@ export interface ShadowNode extends Record<WaitKind | UnusedWaitKind, { _handle:
 export type TypeParts = [packageName: string, kind: string, name: string];
 type Send = (client: Handle, struct: Buffer) => number;
 type TakeResponse = (client: Handle, struct: Buffer) => number | undefined;
+type TakeRequest = (server: Handle, struct: Buffer) => Handle | undefined;
+type SendResponse = (server: Handle, header: Handle, struct: Buffer) => void;
 
 export interface Addon {
   ShadowNode: new () => ShadowNode;
@@ -95,6 +97,26 @@ export interface Addon {
   actionTakeCancelResponse: TakeResponse;
   actionTakeFeedback(client: Handle, struct: Buffer): true | undefined;
   actionTakeStatus(client: Handle, struct: Buffer): true | undefined;
+
+  createService(node: Handle, service: string, typeName: string, packageName: string, qos: NativeQos): Handle;
+  rclTakeRequest(service: Handle, node: Handle, struct: Buffer): Handle | undefined;
+  sendResponse(service: Handle, struct: Buffer, header: Handle): void;
+
+  createClock(type: number): Handle;
+  /** The QoS is as for a client. The last argument is how many seconds a goal is kept after its end. */
+  actionCreateServer(node: Handle, clock: Handle, action: string, typeName: string, packageName: string, ...rest: [...NativeQos[], number]): Handle;
+  actionTakeGoalRequest: TakeRequest;
+  actionTakeResultRequest: TakeRequest;
+  actionTakeCancelRequest: TakeRequest;
+  actionSendGoalResponse: SendResponse;
+  actionSendResultResponse: SendResponse;
+  actionSendCancelResponse: SendResponse;
+  actionAcceptNewGoal(server: Handle, goalInfo: Buffer): Handle;
+  actionUpdateGoalState(goal: Handle, event: number): void;
+  actionNotifyGoalDone(server: Handle): void;
+  actionExpireGoals(server: Handle, most: number, goalInfos: Buffer): number;
+  actionPublishStatus(server: Handle): void;
+  actionPublishFeedback(server: Handle, struct: Buffer): void;
 }
 
 export function typeParts(fullName: string): TypeParts {

@@ -8,7 +8,7 @@ import { MIB } from '../../protocol/limits.js';
 import { LineReader } from '../../protocol/LineReader.js';
 import { errorLine } from '../../protocol/lines.js';
 import type { Outbox } from '../../protocol/Outbox.js';
-import { isRequestId, leadingId, parseRequest, type RefusedLine } from '../../protocol/parseRequest.js';
+import { isRequestId, leadingId, parseRequest, RESPONSE, type RefusedLine } from '../../protocol/parseRequest.js';
 import type { Input } from './Input.js';
 import { Request } from './Request.js';
 
@@ -20,7 +20,7 @@ const METHOD_WITHIN_BYTES = MIB;
 const CANCEL = '$/cancelRequest';
 
 /** The JSON-RPC side of the plugin: turns lines into requests, answers bad lines, and knows what is unanswered. */
-export class Server extends EventEmitter<{ request: [Request]; refused: [method: string]; settled: []; end: [] }> {
+export class Server extends EventEmitter<{ request: [Request]; response: [response: unknown, fault: Error | undefined]; refused: [method: string]; settled: []; end: [] }> {
   failedNotifications = 0;
   readonly #open: Input;
   readonly #outbox: Outbox;
@@ -105,6 +105,10 @@ export class Server extends EventEmitter<{ request: [Request]; refused: [method:
     if (!parsed) return;
     if ('error' in parsed) {
       this.#refuse(parsed, line);
+      return;
+    }
+    if (parsed.method === RESPONSE) {
+      this.#batch.push((): void => void this.emit('response', parsed.params, parsed.fault));
       return;
     }
     this.#log.trace('Received %s', parsed.method);

@@ -1,16 +1,18 @@
 import { describeType } from '../../messages/conversion/describeType.js';
+import { definitionText } from '../../messages/definitions/definitionText.js';
 import { invalidParams, messageOf } from '../../protocol/errors.js';
 import type { Outbox } from '../../protocol/Outbox.js';
 import type { Method, Params } from '../../protocol/params.js';
 import { parseQuery, type Query } from '../../protocol/query.js';
 import type { Results } from '../../protocol/results.js';
-import { checkRosName } from '../../protocol/rosNames.js';
+import { checkRosName, shortTypeName } from '../../protocol/rosNames.js';
 import { streamOf } from '../../protocol/Uris.js';
 import type { Bridge } from '../Bridge.js';
 import type { StartSubscription } from '../Channel.js';
 import { checkInTime } from '../RequestContext.js';
 import { checkGraph } from '../topics/checkGraph.js';
 import { checkParams } from './checkParams.js';
+import { OfferRequests } from './OfferRequests.js';
 import type { Request } from './Request.js';
 import type { Server } from './Server.js';
 import { statusOf } from './status.js';
@@ -28,15 +30,17 @@ export type Handlers = {
 };
 
 export function needsGraph(method: BridgeMethod): boolean {
-  return method !== 'status' && method !== 'types/describe';
+  return method !== 'status' && !method.startsWith('types/');
 }
 
 export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): Handlers {
-  const { ros, uris, topicList, publishers, calls, detachedGoals, parameters, log } = bridge;
+  const { ros, uris, topicList, publishers, calls, detachedGoals, offers, parameters, log } = bridge;
   const subscriptions = new Subscriptions(outbox);
+  const offerRequests = new OfferRequests(outbox, log);
+  server.on('response', (response, fault): void => offerRequests.answer(response, fault));
   const prepareTopic = (topic: string, query: Query): StartSubscription => {
     if (query.format === 'size') return bridge.topicSubscriptions.prepareSizes(topic, query);
-    if (query.format) return bridge.streams.prepareJpegTopic(topic, query);
+    if (query.format && query.format !== 'cdr') return bridge.streams.prepareJpegTopic(topic, query);
     if (query.width ?? query.quality)
       query.warnings.push('width and quality are ignored on a topic without format=jpeg.');
     return bridge.topicSubscriptions.prepare(topic, query);
@@ -49,6 +53,14 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
     'inputs/list': (): Results['inputs/list'] => ({ inputs: topicList.inputs() }),
     'topics/info': ({ uri }): Results['topics/info'] => topicList.info(uris.rosName(uri)),
     'types/describe': ({ type }): Results['types/describe'] => describeType(ros.types, ros.converter, type),
+    'types/definition': ({ type: name }): Results['types/definition'] => {
+      const { fullName, file } = ros.types.locate(name);
+      if (file.kind !== 'msg' && fullName.endsWith(`/${file.name}`))
+        throw invalidParams('type', `is not a message. Name one of its parts, such as ${fullName}_${file.kind === 'srv' ? 'Request' : 'Goal'}.`);
+      const type = ros.types.message(fullName);
+      const hash = ros.types.hash(type);
+      return { type: shortTypeName(type.name), definition: definitionText(ros.types, type), hash: hash && `RIHS01_${hash}` };
+    },
     subscribe: ({ uri }, request): undefined => {
       const { path, query: text } = uris.split(uri);
       const query = parseQuery(text);
@@ -89,6 +101,16 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
       detachedGoals.find(goal).follow(request, request.sendFeedback),
     'goals/cancel': ({ goal }): Promise<Results['goals/cancel']> => detachedGoals.find(goal).cancel(),
     'goals/result': ({ goal }): Results['goals/result'] => detachedGoals.find(goal).result,
+    'offers/add': ({ uri, type, timeout }, context): Results['offers/add'] => {
+      checkInTime(context);
+      const name = uris.rosName(uri);
+      return offers.add({ name, type, timeoutMs: timeout, onIncoming: (incoming): void => offerRequests.send(uri, incoming) });
+    },
+    'offers/remove': async ({ uri }): Promise<null> => {
+      await offers.remove(uris.rosName(uri), 'It is no longer offered.');
+      return null;
+    },
+    'offers/feedback': (params): null => offerRequests.progress(params),
     'parameters/list': ({ node }, context): Promise<Results['parameters/list']> => parameters.list(node, context),
     'parameters/get': ({ node, names }, context): Promise<Results['parameters/get']> =>
       parameters.get(node, names, context),

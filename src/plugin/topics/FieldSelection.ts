@@ -5,8 +5,15 @@ import type { MessageType } from '../../messages/definitions/definitions.js';
 import { shortTypeName } from '../../protocol/rosNames.js';
 import type { Sample, RemotePublisher } from './RemotePublisher.js';
 
+const cdrToJson: ToJson = ({ bytes }, writer): void => {
+  writer.ascii('{"cdr":');
+  writer.base64(bytes, 0, bytes.length);
+  writer.ascii('}');
+};
+
 /**
- * Converts a topic's messages, whole or with some `fields`. Subscriptions that ask for the same fields share one, so
+ * Converts a topic's messages: whole, with some `fields`, or as CDR.
+ * Subscriptions that ask for the same fields share one, so
  * each message is converted once.
  */
 export class FieldSelection {
@@ -21,11 +28,11 @@ export class FieldSelection {
   constructor(
     converter: Converter,
     readonly type: MessageType,
-    fields: string[] | undefined,
+    fields: string[] | 'cdr' | undefined,
     onInvalid: (error: unknown) => void,
   ) {
     this.#converter = converter;
-    this.#toJson = converter.compile(type, fields);
+    this.#toJson = fields === 'cdr' ? cdrToJson : converter.compile(type, fields);
     this.#onInvalid = onInvalid;
   }
 

@@ -13,8 +13,8 @@ export class FieldSelections {
     this.#onInvalid = onInvalid;
   }
 
-  acquire(type: MessageType, fields: string[] | undefined): FieldSelection {
-    const key = `${type.name} ${fields?.join(',') ?? ''}`;
+  acquire(type: MessageType, fields: string[] | 'cdr' | undefined): FieldSelection {
+    const key = JSON.stringify([type.name, fields]);
     const selection =
       this.#selectionsByKey.get(key) ?? new FieldSelection(this.#converter, type, fields, this.#onInvalid);
     this.#selectionsByKey.set(key, selection);

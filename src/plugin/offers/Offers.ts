@@ -1,0 +1,108 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from '../../host/logging/logger.js';
+import { RareWarning } from '../../host/logging/RareWarning.js';
+import { ErrorCode, invalidParams, RpcError } from '../../protocol/errors.js';
+import { LIMITS } from '../../protocol/limits.js';
+import type { Results } from '../../protocol/results.js';
+import type { RosNode } from '../ros/RosNode.js';
+import type { Offered, OfferTerms, OnIncoming } from './Incoming.js';
+import { OfferedAction } from './OfferedAction.js';
+import { OfferedService } from './OfferedService.js';
+
+const DEFAULT_TIMEOUT_MS = { service: 60_000, action: 10_000 };
+/** A server stays a moment after its offer, for DDS to deliver its last responses, and longer for a caller to ask for a result. */
+const LINGER_MS = { least: 200, most: 1500 };
+
+export interface OfferRequest {
+  name: string;
+  type: string;
+  timeoutMs: number | undefined;
+  onIncoming: OnIncoming;
+}
+
+/** The services and actions that are offered to ROS, each under its name. */
+export class Offers {
+  readonly #ros: RosNode;
+  readonly #log: Logger;
+  readonly #offeredByName = new Map<string, Offered>();
+  readonly #lingeringByName = new Map<string, { offered: Offered; gone: Promise<void> }>();
+  #openCount = 0;
+  #hasEnded = false;
+
+  constructor(ros: RosNode, log: Logger) {
+    this.#ros = ros;
+    this.#log = log;
+  }
+
+  add({ name, type, timeoutMs, onIncoming }: OfferRequest): Results['offers/add'] {
+    const { guard, types, graph } = this.#ros;
+    guard.checkOffer(name, false);
+    const kind = types.locate(type, ['srv', 'action']).file.kind === 'srv' ? 'service' : 'action';
+    if (this.#hasEnded) throw new RpcError(ErrorCode.unavailable, 'The plugin is shutting down.');
+    if (this.#offeredByName.has(name)) throw invalidParams('uri', `${name} is offered already. Remove that offer first.`);
+    if (this.#offeredByName.size >= LIMITS.offers)
+      throw new RpcError(ErrorCode.limitExceeded, `There are ${LIMITS.offers} offers already. Remove some.`);
+    const isTaken = !this.#closeLingering(name) && graph.servers(name).length > 0;
+    const warning = new RareWarning(this.#log);
+    const terms: OfferTerms = {
+      name,
+      timeoutMs: timeoutMs ?? DEFAULT_TIMEOUT_MS[kind],
+      onIncoming: this.#counting(onIncoming),
+      warn: (text): void => warning.warn(text),
+    };
+    this.#offeredByName.set(
+      name,
+      kind === 'service'
+        ? new OfferedService(this.#ros, types.service(type), terms)
+        : new OfferedAction(this.#ros, types.action(type), terms),
+    );
+    // It is no error, since a plugin that was killed stays in the graph for a while.
+    const warnings = isTaken ? [`${name} has another server. Unless that has just ended, both get every request. Stop one.`] : [];
+    for (const text of warnings) this.#log.warn(text);
+    return { kind, warnings };
+  }
+
+  /** Resolves when its server has left the graph. */
+  remove(name: string, reason: string): Promise<void> {
+    const offered = this.#offeredByName.get(name);
+    if (!offered) throw invalidParams('uri', `${name} is not offered.`);
+    this.#offeredByName.delete(name);
+    offered.end(reason);
+    const gone = this.#linger(name, offered);
+    this.#lingeringByName.set(name, { offered, gone });
+    return gone;
+  }
+
+  /** For when the agent has gone. */
+  async finish(): Promise<void> {
+    this.#hasEnded = true;
+    for (const name of this.#offeredByName.keys()) void this.remove(name, 'Whoever offered it has gone.');
+    await Promise.all([...this.#lingeringByName.values()].map(({ gone }): Promise<void> => gone));
+  }
+
+  close(): void {
+    for (const offered of this.#offeredByName.values()) offered.close();
+    for (const name of this.#lingeringByName.keys()) this.#closeLingering(name);
+  }
+
+  #counting(onIncoming: OnIncoming): OnIncoming {
+    return (incoming): void => {
+      this.#openCount++;
+      void incoming.ended.then((): number => this.#openCount--);
+      if (this.#openCount > LIMITS.callsInFlight) incoming.fail(`${LIMITS.callsInFlight} others are still open.`);
+      else onIncoming(incoming);
+    };
+  }
+
+  async #linger(name: string, offered: Offered): Promise<void> {
+    for (const started = performance.now(); offered.owesResults && performance.now() - started < LINGER_MS.most;) await sleep(20);
+    await sleep(LINGER_MS.least);
+    if (this.#lingeringByName.get(name)?.offered === offered) this.#closeLingering(name);
+  }
+
+  /** Returns whether there was one. */
+  #closeLingering(name: string): boolean {
+    this.#lingeringByName.get(name)?.offered.close();
+    return this.#lingeringByName.delete(name);
+  }
+}
