@@ -12,7 +12,7 @@ import traceback
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
@@ -66,6 +66,8 @@ class Peer:
         self.nodes = {}
         self.publishers = []
         self.last_received = {}
+        self.clients = {}
+        self.goals = {}
 
     def _node(self, full_name="peer"):
         if full_name not in self.nodes:
@@ -219,6 +221,44 @@ class Peer:
 
     def client(self, name, type):
         self._node().create_client(load_type(type, "srv"), name)
+
+    def is_served(self, name, type, kind="srv"):
+        if name not in self.clients:
+            node, loaded = self._node(), load_type(type, kind)
+            self.clients[name] = node.create_client(loaded, name) if kind == "srv" else ActionClient(node, loaded, name)
+        client = self.clients[name]
+        return client.service_is_ready() if kind == "srv" else client.server_is_ready()
+
+    def call(self, name, payload):
+        """Follows `is_served`, like `send_goal`."""
+        client = self.clients[name]
+        client.call_async(from_json(client.srv_type.Request(), payload)).add_done_callback(
+            lambda future: emit(event="response", name=name, payload=to_json(future.result()))
+        )
+
+    def send_goal(self, name, order, asks_for_result=True):
+        """For a Fibonacci action. The goal's events are named by its order."""
+
+        def on_answer(future):
+            self.goals[order] = future.result()
+            emit(event="accepted", name=order, payload=future.result().accepted)
+            if future.result().accepted and asks_for_result:
+                self.ask_for_result(order)
+
+        self.clients[name].send_goal_async(
+            load_type("test_msgs/Fibonacci", "action").Goal(order=order),
+            feedback_callback=lambda message: emit(event="feedback", name=order, payload=to_json(message.feedback)),
+        ).add_done_callback(on_answer)
+
+    def ask_for_result(self, order):
+        self.goals[order].get_result_async().add_done_callback(
+            lambda future: emit(event="result", name=order, payload=to_json(future.result()))
+        )
+
+    def cancel_goal(self, order):
+        self.goals[order].cancel_goal_async().add_done_callback(
+            lambda future: emit(event="cancel", name=order, payload=future.result().return_code)
+        )
 
     def serve_fibonacci(self, name, step=0.02, accept_seconds=0, refuses_cancel=False, is_busy=False):
         """Rejects a negative order, aborts order 13, and otherwise gives feedback once a step."""
