@@ -18,13 +18,14 @@ const FOLDERS = {
   base: [],
 };
 
-const FEATURES = ['topics', 'publishing', 'calls'];
+const FEATURES = ['topics', 'publishing', 'calls', 'offers'];
 /** Which other parts of the plugin each part may import. The files directly in plugin/ may import all. */
 const PLUGIN_PARTS = {
   ros: [],
   pythonEmulation: [],
   ...Object.fromEntries(FEATURES.map((feature) => [feature, ['ros']])),
   streams: [...FEATURES, 'ros', 'pythonEmulation'],
+  rosbridge: [...FEATURES, 'ros', 'pythonEmulation'],
   republisher: [...FEATURES, 'ros', 'pythonEmulation'],
 };
 

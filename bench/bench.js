@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [--repeats N] [--seconds N] [--against CHECKOUT] [NAME...]
+// Usage: npm run bench -- [--repeats N] [--seconds N] [--against CHECKOUT] [--server EXECUTABLE] [NAME...]
 import { availableParallelism, cpus } from 'node:os';
 import minimist from 'minimist';
 import { measureIdle, measureStart } from './atRest.js';
@@ -32,10 +32,15 @@ if (names.some((name) => !known.includes(name))) throw new Error(`Choose from: $
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores; Node ${process.version}; ROS 2 ${install.distro}`);
 // Another checkout of this project, which has been set up, takes the place of the peer and the floor.
 const against = options.against && { against: options.against, subjects: ['plugin', 'other'] };
+// Another rosbridge server is measured beside ours. It is given its port and address as ROS parameters.
+const server = options.server && {
+  server: options.server,
+  subjects: ['plugin', '1 client', 'cbor-raw', 'other server', 'other server, cbor-raw'],
+};
 const [loadRows, otherRows] = [[], []];
 for (const name of names) {
   if (process.stderr.isTTY) console.error(`Measuring ${name}`);
-  if (name in LOADS) loadRows.push(...(await measureLoad({ ...LOADS[name], ...against }, options)));
+  if (name in LOADS) loadRows.push(...(await measureLoad({ ...LOADS[name], ...against, ...server }, options)));
   else otherRows.push(await OTHERS[name](options));
 }
 if (loadRows.length > 0) printTable(COLUMNS, loadRows);

@@ -24,11 +24,21 @@ function load(name, kind, hz, { count = 1, ...more } = {}) {
 const down = { direction: 'down', depth: 10, subjects: ['plugin', 'peer'] };
 const alone = { subjects: ['plugin'] };
 
-export const LOADS = {
+const MAIN = {
   odometry: load('Odometry, 1 kHz, depth 50', 'odometry', 1000, { depth: 50 }),
   scan: load('LaserScan, 1080 beams, 100 Hz', 'scan', 100),
   image: load('Image, 640x480 RGB, 30 Hz', 'image', 30),
   topics: load('100 Odometry topics, 20 Hz each', 'odometry', 20, { count: 100 }),
+};
+
+const overWebSocket = Object.entries(MAIN).map(([name, each]) => [
+  `rosbridge-${name}`,
+  { ...each, subjects: ['plugin', '1 client', '10 clients', 'cbor-raw'] },
+]);
+
+export const LOADS = {
+  ...MAIN,
+  ...Object.fromEntries(overWebSocket),
   // Its cost is for each frame that is published, since few are delivered.
   sampled: load('The image with int=1s', 'image', 30, {
     query: '&int=1s',

@@ -30,8 +30,8 @@ export function useNextDomain() {
 export const nowMs = () => performance.timeOrigin + performance.now();
 
 /** Every process here ends when its input does. */
-export function start(command, args, environment = env) {
-  const child = spawn(command, args, { env: environment, stdio: ['pipe', 'pipe', 'inherit'] });
+export function start(command, args, environment = env, stderr = 'inherit') {
+  const child = spawn(command, args, { env: environment, stdio: ['pipe', 'pipe', stderr] });
   const exited = once(child, 'close');
   child.stop = () => (child.stdin.end(), exited);
   return child;

@@ -2,6 +2,7 @@
 // to find and link some hundred files at each start. The libraries stay in node_modules.
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 const TARGET = 'dist/cli';
@@ -20,6 +21,8 @@ await build({
   outExtension: { '.js': '.cjs' },
   bundle: true,
   packages: 'external',
+  // It cannot be loaded with require().
+  alias: { cborg: fileURLToPath(import.meta.resolve('cborg')) },
   platform: 'node',
   // As an ES module, it would load the libraries of every command at once.
   format: 'cjs',

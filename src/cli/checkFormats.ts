@@ -69,7 +69,10 @@ function checkRepublisher(text: string, settings: PluginSettings): Checked {
 function checkAgentSettings(text: string, folder: string): Checked {
   const { plugins, othersByKey, warnings } = planAgent(text, folder, COMPONENT_KINDS);
   const components = [
-    ...plugins.map((settings): unknown => ({ id: 'plugin', settings })),
+    ...plugins.map((settings): unknown => ({
+      id: 'plugin',
+      settings: { ...settings, rosbridge: settings.rosbridge && { ...settings.rosbridge, token: undefined } },
+    })),
     ...[...othersByKey.values()].map(({ id, shown }): unknown => ({ id, settings: shown })),
   ];
   const checked: Checked = { format: 'agent-settings', config: { components }, warnings, errors: [], plugins };

@@ -82,6 +82,12 @@ export class Flags {
     return typeof value === 'string' ? value.replace(/^\0/, '') : undefined;
   }
 
+  /** For an option that may be given several times. */
+  all(name: string): string[] {
+    const value = this.#parsed[name];
+    return isList(value) ? value.map(String) : [this.text(name) ?? []].flat();
+  }
+
   /** In milliseconds. */
   duration(name: string): number | undefined {
     const text = this.text(name);

@@ -25,6 +25,7 @@ const COMMANDS = {
   check: (): Loaded => import('./check.js'),
   agent: (): Loaded => import('./agent.js'),
   republish: (): Loaded => import('./republish.js'),
+  rosbridge: (): Loaded => import('./rosbridge.js'),
   demo: (): Loaded => import('./demo.js'),
   setup: (): Loaded => import('./setup.js'),
 };

@@ -41,6 +41,7 @@ Commands:
   check      check a config file, and print it as understood
   agent      keep the components of an agent-settings.json running
   republish  run the key=value republisher by itself
+  rosbridge  serve rosbridge's protocol, for roslibjs and other existing clients
   demo       run a simulated robot, and talk to it through the plugin
   setup      install what the plugin needs, including a ROS 2 if there is none
 

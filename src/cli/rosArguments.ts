@@ -14,7 +14,7 @@ interface Parameter {
 }
 
 export interface RosArguments {
-  /** Each `config` and `use_sim_time` that was given, in order. */
+  /** Each wanted one that was given, in order. */
   parameters: Parameter[];
   /** `__node` and `__ns` are among them. With `node`, a rule is only for a node of that name. */
   remappings: { node: string | undefined; from: string; to: string }[];
@@ -22,6 +22,8 @@ export interface RosArguments {
   patterns: Set<string>;
   ignored: string[];
 }
+
+type Wanted = 'all' | 'config and use_sim_time';
 
 const ALL_NODES = '/**';
 
@@ -44,7 +46,7 @@ function isFor(nodes: string, fullName: string): boolean {
 }
 
 /** Returns whether the parameter is one of ours. */
-function setParameter(parsed: RosArguments, { nodes: written, name, value }: Parameter): boolean {
+function setParameter(parsed: RosArguments, { nodes: written, name, value }: Parameter, wanted: Wanted): boolean {
   const nodes = absoluteName(written);
   parsed.patterns.add(nodes);
   if (name === 'config' && typeof value === 'string') parsed.parameters.push({ nodes, name, value });
@@ -53,7 +55,8 @@ function setParameter(parsed: RosArguments, { nodes: written, name, value }: Par
     if (text !== 'true' && text !== 'false')
       throw new UsageError(`use_sim_time must be true or false, not ${describeValue(value)}.`);
     parsed.parameters.push({ nodes, name, value: text === 'true' });
-  } else return false;
+  } else if (wanted === 'all') parsed.parameters.push({ nodes, name, value });
+  else return false;
   return true;
 }
 
@@ -109,7 +112,7 @@ function unquoted(value: string): unknown {
 }
 
 /** Reads what follows `--ros-args`. */
-export function parseRosArguments(args: string[]): RosArguments {
+export function parseRosArguments(args: string[], wanted: Wanted = 'config and use_sim_time'): RosArguments {
   const parsed: RosArguments = { parameters: [], remappings: [], patterns: new Set(), ignored: [] };
   for (let at = 0; at < args.length; at++) {
     const option = args[at] ?? '';
@@ -118,11 +121,11 @@ export function parseRosArguments(args: string[]): RosArguments {
       if (name === undefined || value === undefined)
         throw new UsageError(`${option} needs NAME:=VALUE, not ${quote(args[at] ?? '')}.`);
       if (option === '-r' || option === '--remap') parsed.remappings.push({ node, from: name, to: value });
-      else if (!setParameter(parsed, { nodes: node ?? ALL_NODES, name, value: unquoted(value) }))
+      else if (!setParameter(parsed, { nodes: node ?? ALL_NODES, name, value: unquoted(value) }, wanted))
         parsed.ignored.push(`${name}:=${value}`);
     } else if (option === '--params-file') {
       const file = readTextFile(args[++at] ?? '', (text): unknown => parseYaml(text, { mergesRepeats: true }).value);
-      const areSet = parametersIn(file).map((each): boolean => setParameter(parsed, each));
+      const areSet = parametersIn(file).map((each): boolean => setParameter(parsed, each, wanted));
       if (!areSet.includes(true)) parsed.ignored.push(`${option} ${args[at] ?? ''}`);
     } else if (option !== '--ros-args' && option !== '--') parsed.ignored.push(option);
   }

@@ -58,6 +58,7 @@ export function asSecondPlugin(settings: PluginSettings): PluginSettings {
     ...settings,
     logLevel: Math.min(settings.logLevel, 3),
     republisherConfigFile: undefined,
+    rosbridge: undefined,
     metrics: undefined,
   };
 }

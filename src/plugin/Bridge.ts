@@ -17,6 +17,7 @@ import { returnMemoryWhenFreed } from './returnMemory.js';
 import type { RunTogether } from './ros/Executor.js';
 import { Guard } from './ros/Guard.js';
 import { RosNode } from './ros/RosNode.js';
+import type { RosbridgeServer } from './rosbridge/RosbridgeServer.js';
 import type { Streams } from './streams/Streams.js';
 import { TopicFeeds } from './topics/TopicFeeds.js';
 import { TopicList } from './topics/TopicList.js';
@@ -41,6 +42,7 @@ export class Bridge {
   /** Undefined until streams are configured or asked for. */
   loadedStreams: Streams | undefined;
   republisher: Republisher | undefined;
+  rosbridge: RosbridgeServer | undefined;
   readonly #closing = new AbortController();
   #metrics: Metrics | undefined;
   #pollTimer: NodeJS.Timeout | undefined;
@@ -103,7 +105,22 @@ export class Bridge {
       load('adapterConfigFile', (): string[] => readTextFile(file, (text): string[] => this.streams.configure(text)));
     if (republisherConfigFile !== undefined)
       load('republisherConfigFile', (): string[] => this.loadRepublisher(republisherConfigFile));
+    this.loadRosbridge();
     return warnings;
+  }
+
+  /** If the settings ask for it. It starts with `run`. */
+  loadRosbridge(): void {
+    const { rosbridge, maxQueuedBytes, metrics } = this.settings;
+    if (!rosbridge) return;
+    const loaded = loadLate<typeof import('./rosbridge/RosbridgeServer.js')>(
+      './rosbridge/RosbridgeServer.js',
+      import.meta.url,
+    );
+    this.rosbridge = new loaded.RosbridgeServer(this, rosbridge, maxQueuedBytes);
+    const isShared = rosbridge.port > 0 && rosbridge.port === metrics?.bind_port;
+    if (isShared)
+      throw invalidParams('metrics.bind_port', `is ${rosbridge.port}, which is rosbridge's port too. Change one.`);
   }
 
   /** Returns its warnings. It starts with `run`. */
@@ -136,8 +153,11 @@ export class Bridge {
     });
   }
 
-  /** For after discovery: starts the republisher, and reads the graph now and every `pollingPeriod`. */
-  run(afterPoll: () => void): void {
+  /**
+   * For after discovery: starts the republisher and rosbridge, and reads the graph now and every `pollingPeriod`.
+   * It rejects if rosbridge cannot listen.
+   */
+  async run(afterPoll: () => void): Promise<void> {
     this.republisher?.start();
     const poll = (): void => {
       this.polls.count++;
@@ -151,11 +171,13 @@ export class Bridge {
       this.#pollTimer = setTimeout(poll, this.settings.pollingPeriod);
     };
     poll();
+    await this.rosbridge?.start();
   }
 
   /** Leaves the robot safe: held messages written, deadman stops sent, goals cancelled, offers ended. */
   async finish(hurry: AbortSignal): Promise<void> {
     this.republisher?.stop();
+    this.rosbridge?.close();
     await Promise.all([this.calls.cancelGoals(), this.publishers.finish(hurry), this.offers.finish()]);
   }
 

@@ -16,6 +16,7 @@ interface Counted {
   readonly publishers: { published: number };
   readonly calls: Calls;
   readonly loadedStreams: { errors: number } | undefined;
+  readonly rosbridge: { exposeMetrics(metrics: Metrics): void } | undefined;
   readonly republisher: { errors: number } | undefined;
 }
 
@@ -123,6 +124,7 @@ export function startPluginMetrics(settings: MetricsSettings, bridge: Counted, q
     watchLoop(),
   );
   metrics.expose('gauge', 'memory_resident_bytes', 'Resident memory', (): number => process.memoryUsage.rss());
+  bridge.rosbridge?.exposeMetrics(metrics);
   void metrics.start();
   return metrics;
 }

@@ -1,20 +1,7 @@
-import { timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { isIP } from 'node:net';
-import { hostname } from 'node:os';
+import { isOwnHost } from '../../base/hosts.js';
+import { isSameSecret } from '../../base/isSameSecret.js';
 import type { ViewerSettings } from './viewerSettings.js';
-
-function isLoopback(host: string): boolean {
-  return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
-}
-
-/** A name that someone else controls could be pointed at this computer, so only its own names and addresses count. */
-function isOwnHost(header: string, bound: string): boolean {
-  const host = /^(?:\[(.+)\]|([^:]+))(?::\d+)?$/.exec(header.toLowerCase())?.slice(1).find(Boolean) ?? '';
-  if (isLoopback(host)) return true;
-  const own = hostname().toLowerCase();
-  return !isLoopback(bound) && (isIP(host) !== 0 || [bound.toLowerCase(), own, `${own}.local`].includes(host));
-}
 
 /** The path below the token, if the request has the token and comes from the page itself. */
 export function admittedPath(
@@ -29,7 +16,5 @@ export function admittedPath(
   const isOrigin =
     origin === undefined || origin === outside?.origin || (origin === `http://${host}` && isOwnHost(host, bound));
   const [, given = '', path] = /^\/([^/]*)\/([^?]*)/.exec(own) ?? [];
-  const [left, right] = [Buffer.from(given), Buffer.from(token)];
-  const hasToken = left.length === right.length && timingSafeEqual(left, right);
-  return hasToken && isHost && isOrigin ? path : undefined;
+  return isSameSecret(given, token) && isHost && isOrigin ? path : undefined;
 }

@@ -69,6 +69,9 @@ export function pluginSettingsOf(component: Component, folder: string, warnings:
   if (settings.plugin?.includes('/')) settings.plugin = resolve(folder, settings.plugin);
   for (const key of ['adapterConfigFile', 'republisherConfigFile'] as const)
     if (settings[key] !== undefined) settings[key] = resolve(folder, settings[key]);
+  const { rosbridge } = settings;
+  for (const key of ['certfile', 'keyfile'] as const)
+    if (rosbridge?.[key]) rosbridge[key] = resolve(folder, rosbridge[key]);
   return settings;
 }
 

@@ -8,6 +8,7 @@ import { checkPatterns } from './checkPatterns.js';
 import { GUARD_VARIABLES, refuseGuardsInside, refuseStrayGuard } from './guardKeys.js';
 import { knownKey, LenientCheck } from './LenientCheck.js';
 import { type MetricsSettings, readMetricsSettings } from './metricsSettings.js';
+import { readRosbridgeSettings, type RosbridgeSettings } from './rosbridgeSettings.js';
 
 /** rmw's limit. */
 const MAX_NAMESPACE = 245;
@@ -55,6 +56,7 @@ export const SETTINGS_SCHEMA = {
     appConfig: { type: 'object', additionalProperties: { type: ['string', 'number', 'boolean'] } },
     tfTopics: { type: 'array', items: { type: 'string' }, minItems: 1, description: 'a list of one or more topics' },
     republisherConfigFile: { type: 'string', minLength: 1 },
+    rosbridge: {},
     metrics: {},
     includeHidden: { type: 'boolean' },
     maxQueuedBytes: { type: 'integer', minimum: 1, description: 'a whole number of bytes, 1 or more' },
@@ -88,8 +90,9 @@ export const DEFAULT_SETTINGS = {
 };
 
 export type PluginSettings = typeof DEFAULT_SETTINGS &
-  Omit<WrittenSettings, 'envVariables' | 'metrics'> & {
+  Omit<WrittenSettings, 'envVariables' | 'metrics' | 'rosbridge'> & {
     envVariables: Record<string, string>;
+    rosbridge?: RosbridgeSettings | undefined;
     metrics?: MetricsSettings | undefined;
   };
 
@@ -135,6 +138,7 @@ export function readPluginSettings(written: unknown, warnings: string[]): Plugin
     ...DEFAULT_SETTINGS,
     ...checked,
     envVariables: environmentOf(checked),
+    rosbridge: readRosbridgeSettings(checked.rosbridge, warnings),
     metrics: readMetricsSettings(checked.metrics, warnings),
   };
   namespaceOf(settings, settings.envVariables);

@@ -20,9 +20,22 @@ export class Converter {
   readonly #writer: JsonWriter;
   readonly #compiledByType = new WeakMap<MessageType, ToJson>();
 
-  /** `now` gives the time that `"now"` stands for. */
-  constructor(encodeBase64: Base64Encoder, readonly now = wallTime) {
-    this.#writer = new JsonWriter(encodeBase64);
+  /** `now` gives the time that `"now"` stands for. `Writer` decides the JSON form. */
+  constructor(
+    encodeBase64: Base64Encoder,
+    readonly now = wallTime,
+    Writer = JsonWriter,
+  ) {
+    this.#writer = new Writer(encodeBase64);
+  }
+
+  /** Zero while a simulated clock has not been heard, as in ROS. */
+  nowOrZero(): Stamp {
+    try {
+      return this.now();
+    } catch {
+      return { sec: 0, nanosec: 0 };
+    }
   }
 
   /** The conversion of a type, or of some of its fields. A wrong path throws `FieldPathError`. */
@@ -32,7 +45,9 @@ export class Converter {
         type,
         fields.map((field): FieldPath => resolveFieldPath(type, field)),
       );
-    const compiled = this.#compiledByType.get(type) ?? compileToJson(type);
+    const compiled =
+      this.#compiledByType.get(type) ??
+      compileToJson(type, undefined, (shape): boolean => this.#writer.isBase64(shape));
     this.#compiledByType.set(type, compiled);
     return compiled;
   }

@@ -1,6 +1,7 @@
 import { ByteWriter } from '../../base/ByteWriter.js';
 import { isList, isRecord } from '../../base/values.js';
 import { floatJson, stringifyExactJson } from '../../protocol/exactJson.js';
+import { isBytes, type Shape } from '../definitions/definitions.js';
 import type { CdrReader } from './CdrReader.js';
 import { printFloat32s } from './printFloat32s.js';
 
@@ -16,6 +17,11 @@ export class JsonWriter extends ByteWriter {
   constructor(encodeBase64: Base64Encoder) {
     super();
     this.#encodeBase64 = encodeBase64;
+  }
+
+  /** Whether an array is printed as one base64 string. */
+  isBase64(shape: Shape): boolean {
+    return isBytes(shape);
   }
 
   /** Starts afresh, and prints a value whose Buffers may be large: they never become strings. */

@@ -39,6 +39,8 @@ class Compiler {
   readonly #texts: Buffer[] = [];
   #pendingText = '';
 
+  constructor(readonly isBase64: (shape: Shape) => boolean) {}
+
   /** Neighbouring texts merge, so `},"pose":{"x":` is one copy. */
   text(text: string): void {
     this.#pendingText += text;
@@ -53,7 +55,7 @@ class Compiler {
 
   print(shape: Shape): void {
     const { type, array } = shape;
-    if (isBytes(shape))
+    if (this.isBase64(shape))
       this.code(`{ const start = r.advance(1, ${countOf(shape)}); w.base64(r.bytes, start, r.position); }`);
     else if (array) {
       this.text('[');
@@ -125,8 +127,8 @@ function countOf({ array }: Shape): string {
 }
 
 /** Compiles the conversion of a whole message, or of some of its paths into an object keyed by them. */
-export function compileToJson(type: MessageType, paths?: FieldPath[]): ToJson {
-  const compiler = new Compiler();
+export function compileToJson(type: MessageType, paths?: FieldPath[], isBase64 = isBytes): ToJson {
+  const compiler = new Compiler(isBase64);
   if (!paths) compiler.print({ type });
   else {
     // A truncated message is refused whichever fields are asked for.

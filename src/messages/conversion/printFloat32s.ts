@@ -17,7 +17,7 @@ const RESERVED_AT_ONCE = 1024;
  * The text of a number from 0000 to 9999, as one little-endian word. It is split into hundreds and then tens, two at a
  * time. A table would be slower: between two messages it falls out of the processor's cache.
  */
-function fourDigits(number: number): number {
+export function fourDigits(number: number): number {
   const hundreds = Math.imul(number, 5243) >> 19;
   const pairs = hundreds | ((number - 100 * hundreds) << 16);
   const tens = (Math.imul(pairs, 103) >> 10) & 0x000f_000f;

@@ -78,6 +78,21 @@ export class TypeCatalog {
     return { name: fullName, goal: part('_Goal'), result: part('_Result'), feedback: part('_Feedback') };
   }
 
+  /** The full name of every message, service and action that is installed. */
+  installedNames(): string[] {
+    return this.#packages
+      .names()
+      .sort()
+      .flatMap((packageName): string[] => {
+        const share = this.#packages.shareFolder(packageName);
+        const namesOf = (kind: InterfaceKind): string[] =>
+          (share === undefined ? [] : definedNames(share, [kind])).map(
+            (name): string => `${packageName}/${kind}/${name}`,
+          );
+        return KINDS.flatMap(namesOf).filter((name): boolean => !/\/srv\/.*_Re(quest|sponse)$/.test(name));
+      });
+  }
+
   hash(type: MessageType): string | undefined {
     if (!this.#hashesByName.has(type.name))
       this.#hashesByName.set(type.name, readTypeHash(this.locate(type.name).file, type.name));

@@ -25,8 +25,12 @@ function isWritable(value: Literal | Literal[] | undefined): value is Literal | 
 
 function composed({ fields, constants }: MessageType): string {
   return [
-    ...constants.flatMap(({ name, type, value }): string | [] => (isWritable(value) ? `${type} ${name}=${literalText(value)}` : [])),
-    ...fields.map((field): string => fieldText(field) + (isWritable(field.default) ? ` ${literalText(field.default)}` : '')),
+    ...constants.flatMap(({ name, type, value }): string | [] =>
+      isWritable(value) ? `${type} ${name}=${literalText(value)}` : [],
+    ),
+    ...fields.map(
+      (field): string => fieldText(field) + (isWritable(field.default) ? ` ${literalText(field.default)}` : ''),
+    ),
   ]
     .map((line): string => `${line}\n`)
     .join('');
@@ -46,15 +50,24 @@ function written(catalog: TypeCatalog, type: MessageType): string | undefined {
   }
 }
 
-/** A message's definition and those of all that it holds, as rosbag2 and MCAP store them under the name `ros2msg`. */
-export function definitionText(catalog: TypeCatalog, root: MessageType): string {
+/** The root, and then each type that it holds once, depth first. */
+export function withNestedTypes(root: MessageType): MessageType[] {
   const types = new Set<MessageType>();
   const visit = (type: MessageType): void => {
     types.add(type);
     for (const { type: inner } of type.fields) if (typeof inner !== 'string' && !types.has(inner)) visit(inner);
   };
   visit(root);
-  return [...types]
-    .map((type): string => (type === root ? '' : `MSG: ${shortTypeName(type.name)}\n`) + (written(catalog, type) ?? composed(type)))
-    .join(SEPARATOR);
+  return [...types];
+}
+
+const textsByType = new WeakMap<MessageType, string>();
+
+/** A message's definition and those of all that it holds, as rosbag2 and MCAP store them under the name `ros2msg`. */
+export function definitionText(catalog: TypeCatalog, root: MessageType): string {
+  const partOf = (type: MessageType): string =>
+    (type === root ? '' : `MSG: ${shortTypeName(type.name)}\n`) + (written(catalog, type) ?? composed(type));
+  const text = textsByType.get(root) ?? withNestedTypes(root).map(partOf).join(SEPARATOR);
+  textsByType.set(root, text);
+  return text;
 }

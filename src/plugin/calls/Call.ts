@@ -20,6 +20,8 @@ export interface CallRequest {
   /** In place of the default for a service, if there is no `timeoutMs`. */
   serviceTimeoutMs?: number;
   context: RequestContext;
+  /** For a goal's feedback and result in another JSON form than the plugin's own. */
+  converter?: Converter;
   onFeedback?: (payload: RawJson) => void;
   /**
    * For a detached goal. With it a service is not called, and an accepted goal is followed to its end even if its

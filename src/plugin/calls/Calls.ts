@@ -90,7 +90,7 @@ export class Calls extends EventEmitter<Events> implements GoalTracker {
     )
       throw tooManyCalls();
     const started = performance.now();
-    const call = new Call(request, this.#clients, this.#ros.converter, this);
+    const call = new Call(request, this.#clients, request.converter ?? this.#ros.converter, this);
     if (this.#hasAgentGone) call.cancelGoal();
     this.#inFlight.add(call);
     this.#bytesInFlight += bytes;

@@ -14,6 +14,10 @@ import { fromParameterValue, inferParameterType, toParameterValue } from './para
 type SetResult = Results['parameters/set']['results'][string];
 type Ask = (service: string, payload: Record<string, unknown>) => Promise<MessageValue>;
 
+function resultOf({ successful, reason }: MessageValue): SetResult {
+  return successful === true ? { ok: true } : { ok: false, reason: asText(reason) || 'The node refused it.' };
+}
+
 async function listNames(ask: Ask): Promise<string[]> {
   return asList(asMessage((await ask('list_parameters', {})).result).names).map(asText);
 }
@@ -95,12 +99,21 @@ export class Parameters {
         }
       });
       const answers = parameters.length === 0 ? [] : asList((await ask('set_parameters', { parameters })).results);
-      answers.map(asMessage).forEach(({ successful, reason }, index): void => {
-        const result =
-          successful === true ? { ok: true } : { ok: false, reason: asText(reason) || 'The node refused it.' };
-        if (parameters[index]) resultsByName.set(parameters[index].name, result);
-      });
+      answers
+        .map(asMessage)
+        .map(resultOf)
+        .forEach((result, index): void => {
+          if (parameters[index]) resultsByName.set(parameters[index].name, result);
+        });
       return { results: Object.fromEntries(resultsByName) };
+    });
+  }
+
+  /** A node allows that only for a parameter of no fixed type. */
+  unset(node: string, name: string, context: RequestContext): Promise<SetResult> {
+    return this.#inTurn(node, context, async (ask): Promise<SetResult> => {
+      const [answer] = asList((await ask('set_parameters', { parameters: [{ name }] })).results);
+      return resultOf(asMessage(answer));
     });
   }
 

@@ -1,3 +1,4 @@
+import type { Converter } from '../../messages/conversion/Converter.js';
 import type { RawJson } from '../../protocol/exactJson.js';
 import type { OfferResult } from '../../protocol/params.js';
 
@@ -21,6 +22,8 @@ export type OnIncoming = (incoming: Incoming) => void;
 /** What an offered service or action is given. */
 export interface OfferTerms {
   name: string;
+  /** Decides the JSON form of what comes in. */
+  converter: Converter;
   /** For the answer to a request, or the acceptance of a goal. */
   timeoutMs: number;
   /** Counts it, and passes it on unless there are too many. */

@@ -40,7 +40,7 @@ export class OfferedAction implements Offered {
         terms.warn(`A response of ${terms.name} could not be sent (${rclReason(error)}). Its caller may have gone.`);
       }
     };
-    this.#context = { ...terms, type, server, converter: ros.converter, send };
+    this.#context = { ...terms, type, server, send };
   }
 
   get owesResults(): boolean {
@@ -71,7 +71,12 @@ export class OfferedAction implements Offered {
     let goal: OfferedGoal;
     try {
       if (this.#find(id) ?? server.hasGoal(id)) throw new Error('another goal has its id');
-      goal = new OfferedGoal(id, converter.toRawJson(server.messages.goal.request, cdr, 'last field'), respond, this.#context);
+      goal = new OfferedGoal(
+        id,
+        converter.toRawJson(server.messages.goal.request, cdr, 'last field'),
+        respond,
+        this.#context,
+      );
     } catch (error) {
       warn(`A goal of ${name} is rejected, because ${messageOf(error)}.`);
       this.#answer(respond, server.messages.goal.response, { accepted: false });

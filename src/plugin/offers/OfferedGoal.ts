@@ -1,24 +1,21 @@
-import type { Converter } from '../../messages/conversion/Converter.js';
 import { withStamp } from '../../messages/conversion/encodeMessage.js';
 import type { MessageType } from '../../messages/definitions/definitions.js';
 import type { ActionType } from '../../messages/definitions/TypeCatalog.js';
 import { invalidParams } from '../../protocol/errors.js';
 import type { RawJson } from '../../protocol/exactJson.js';
 import type { OfferResult } from '../../protocol/params.js';
+import { GOAL_STATUS_CODES } from '../ros/actionMessages.js';
 import type { ActionServer } from '../ros/ActionServer.js';
 import type { Respond } from '../ros/ServerEnd.js';
 import { failurePayload } from './failurePayload.js';
 import type { Incoming, OfferTerms } from './Incoming.js';
 
-/** From action_msgs/GoalStatus. */
-const CODES_BY_STATUS = { succeeded: 4, canceled: 5, aborted: 6 };
 /** A caller that asks again and again must not fill the memory. */
 const MAX_RESULT_REQUESTS = 64;
 
 export interface GoalContext extends OfferTerms {
   type: ActionType;
   server: ActionServer;
-  converter: Converter;
   /** Responds, and logs it if DDS fails. */
   send(respond: Respond, cdr: Buffer): void;
 }
@@ -63,7 +60,8 @@ export class OfferedGoal implements Incoming {
   progress(feedback?: Record<string, unknown>): void {
     if (this.state === 'ended') return;
     const { server, type } = this.#context;
-    const cdr = feedback && this.#wrap(server.messages.feedback, { goal_id: this.uuid }, 'feedback', type.feedback, feedback);
+    const cdr =
+      feedback && this.#wrap(server.messages.feedback, { goal_id: this.uuid }, 'feedback', type.feedback, feedback);
     if (this.state === 'asked') this.#decide(true);
     if (cdr) server.publishFeedback(cdr);
   }
@@ -75,8 +73,14 @@ export class OfferedGoal implements Incoming {
       this.#decide(false);
     } else {
       const { server, type } = this.#context;
-      const members = { status: CODES_BY_STATUS[status] };
-      const result = (this.result = this.#wrap(server.messages.result.response, members, 'result', type.result, payload ?? {}));
+      const members = { status: GOAL_STATUS_CODES[status] };
+      const result = (this.result = this.#wrap(
+        server.messages.result.response,
+        members,
+        'result',
+        type.result,
+        payload ?? {},
+      ));
       this.progress();
       if (status === 'canceled' && this.state !== 'canceling') server.update(this.id, 'cancel');
       server.update(this.id, status);
@@ -116,7 +120,13 @@ export class OfferedGoal implements Incoming {
     else if (this.#resultRequests.push(respond) > MAX_RESULT_REQUESTS) this.#resultRequests.shift()?.(undefined);
   }
 
-  #wrap(outer: MessageType, members: object, key: string, inner: MessageType, payload: Record<string, unknown>): Buffer {
+  #wrap(
+    outer: MessageType,
+    members: object,
+    key: string,
+    inner: MessageType,
+    payload: Record<string, unknown>,
+  ): Buffer {
     const [{ converter }, stamped] = [this.#context, withStamp(inner, payload)];
     // By itself first, so that an error's path starts at the payload.
     converter.toCdr(inner, stamped);
@@ -127,7 +137,7 @@ export class OfferedGoal implements Incoming {
     const { server, converter } = this.#context;
     clearTimeout(this.#timer);
     if (accepted) {
-      [this.state, this.stamp] = ['executing', converter.now()];
+      [this.state, this.stamp] = ['executing', converter.nowOrZero()];
       server.accept(this.id);
     }
     this.#context.send(this.#respond, converter.toCdr(server.messages.goal.response, { accepted, stamp: this.stamp }));

@@ -10,7 +10,6 @@ import type { Incoming, Offered, OfferTerms } from './Incoming.js';
 
 export class OfferedService implements Offered {
   readonly owesResults = false;
-  readonly #ros: RosNode;
   readonly #type: ServiceType;
   readonly #terms: OfferTerms;
   readonly #server: ServiceServer;
@@ -18,7 +17,6 @@ export class OfferedService implements Offered {
   #whyEnded: string | undefined;
 
   constructor(ros: RosNode, type: ServiceType, terms: OfferTerms) {
-    this.#ros = ros;
     this.#type = type;
     this.#terms = terms;
     this.#server = ros.createServiceServer(terms.name, type, (cdr, respond): void => this.#receive(cdr, respond));
@@ -34,7 +32,7 @@ export class OfferedService implements Offered {
   }
 
   #receive(cdr: Buffer, respond: Respond): void {
-    const [{ converter }, { request, response }, { name, timeoutMs, warn }] = [this.#ros, this.#type, this.#terms];
+    const [{ request, response }, { name, converter, timeoutMs, warn }] = [this.#type, this.#terms];
     const unwanted = new AbortController();
     let onEnded: () => void;
     const ended = new Promise<void>((resolve): void => void (onEnded = resolve));
@@ -53,7 +51,9 @@ export class OfferedService implements Offered {
     const fail = (reason: string): void => {
       if (!this.#open.has(abandon)) return;
       const payload = failurePayload(response, reason);
-      warn(`A call of ${name} has failed${payload ? '' : ', and gets no response, since its type has no "success"'}. ${reason}`);
+      warn(
+        `A call of ${name} has failed${payload ? '' : ', and gets no response, since its type has no "success"'}. ${reason}`,
+      );
       answer(payload);
     };
     const abandon = (reason: string): void => {
@@ -69,7 +69,8 @@ export class OfferedService implements Offered {
         throw invalidParams('id', `${name} is a service, and has no feedback. Answer the request.`);
       },
       finish: ({ payload, status }): void => {
-        if (status !== undefined) throw invalidParams('status', `${name} is a service, and has none. To fail, answer with an error.`);
+        if (status !== undefined)
+          throw invalidParams('status', `${name} is a service, and has none. To fail, answer with an error.`);
         answer(payload ?? {});
       },
       fail,

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../../host/logging/logger.js';
 import { RareWarning } from '../../host/logging/RareWarning.js';
+import type { Converter } from '../../messages/conversion/Converter.js';
 import { ErrorCode, invalidParams, RpcError } from '../../protocol/errors.js';
 import { LIMITS } from '../../protocol/limits.js';
 import type { Results } from '../../protocol/results.js';
@@ -17,6 +18,8 @@ export interface OfferRequest {
   name: string;
   type: string;
   timeoutMs: number | undefined;
+  /** For another JSON form than the plugin's own. */
+  converter?: Converter;
   onIncoming: OnIncoming;
 }
 
@@ -34,18 +37,20 @@ export class Offers {
     this.#log = log;
   }
 
-  add({ name, type, timeoutMs, onIncoming }: OfferRequest): Results['offers/add'] {
+  add({ name, type, timeoutMs, converter = this.#ros.converter, onIncoming }: OfferRequest): Results['offers/add'] {
     const { guard, types, graph } = this.#ros;
     guard.checkOffer(name, false);
     const kind = types.locate(type, ['srv', 'action']).file.kind === 'srv' ? 'service' : 'action';
     if (this.#hasEnded) throw new RpcError(ErrorCode.unavailable, 'The plugin is shutting down.');
-    if (this.#offeredByName.has(name)) throw invalidParams('uri', `${name} is offered already. Remove that offer first.`);
+    if (this.#offeredByName.has(name))
+      throw invalidParams('uri', `${name} is offered already. Remove that offer first.`);
     if (this.#offeredByName.size >= LIMITS.offers)
       throw new RpcError(ErrorCode.limitExceeded, `There are ${LIMITS.offers} offers already. Remove some.`);
     const isTaken = !this.#closeLingering(name) && graph.servers(name).length > 0;
     const warning = new RareWarning(this.#log);
     const terms: OfferTerms = {
       name,
+      converter,
       timeoutMs: timeoutMs ?? DEFAULT_TIMEOUT_MS[kind],
       onIncoming: this.#counting(onIncoming),
       warn: (text): void => warning.warn(text),
@@ -57,7 +62,9 @@ export class Offers {
         : new OfferedAction(this.#ros, types.action(type), terms),
     );
     // It is no error, since a plugin that was killed stays in the graph for a while.
-    const warnings = isTaken ? [`${name} has another server. Unless that has just ended, both get every request. Stop one.`] : [];
+    const warnings = isTaken
+      ? [`${name} has another server. Unless that has just ended, both get every request. Stop one.`]
+      : [];
     for (const text of warnings) this.#log.warn(text);
     return { kind, warnings };
   }
@@ -95,7 +102,8 @@ export class Offers {
   }
 
   async #linger(name: string, offered: Offered): Promise<void> {
-    for (const started = performance.now(); offered.owesResults && performance.now() - started < LINGER_MS.most;) await sleep(20);
+    for (const started = performance.now(); offered.owesResults && performance.now() - started < LINGER_MS.most;)
+      await sleep(20);
     await sleep(LINGER_MS.least);
     if (this.#lingeringByName.get(name)?.offered === offered) this.#closeLingering(name);
   }

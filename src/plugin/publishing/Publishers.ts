@@ -40,6 +40,9 @@ interface Events {
 interface Entry {
   publisher: TopicPublisher;
   plan: WriterPlan;
+  /** How many keep it open, and when it closes once the last of them has let go. */
+  holders: number;
+  closesAt?: number;
 }
 
 const SWEEP_MS = 500;
@@ -58,7 +61,6 @@ export class Publishers extends EventEmitter<Events> {
   readonly #delayMs: number;
   readonly #lifetimeMs: number;
   readonly #entriesByTopic = new Map<string, Entry>();
-  readonly #lasting = new Set<string>();
   readonly #driven: DrivenTopics;
   #heldBytes = 0;
   #sweep: NodeJS.Timeout | undefined;
@@ -115,7 +117,10 @@ export class Publishers extends EventEmitter<Events> {
     const driverLock = (this.#entriesByTopic.get(topic) ?? this.#open(topic, plan)).publisher.driverLock;
     const replaced = isExpired ? undefined : driverLock.admit(claim, now);
     if (replaced !== undefined) this.emit('replaced', topic, replaced, sender);
-    const { publisher } = this.#open(topic, plan);
+    const entry = this.#open(topic, plan);
+    const { publisher } = entry;
+    // It is in use again, by someone who does not hold it.
+    if (entry.holders === 0) entry.closesAt = undefined;
     const stop = {
       topic,
       type: type.name,
@@ -172,10 +177,21 @@ export class Publishers extends EventEmitter<Events> {
     for (const { deadman } of this.all()) deadman.sendStopNow();
   }
 
-  /** Creates a publisher now that never expires. */
-  keepOpen(topic: string, typeName: string, qos: Partial<Qos>): void {
-    this.#lasting.add(topic);
-    this.#open(topic, this.#plan(topic, typeName, qos));
+  /**
+   * Creates a publisher now, which stays until the returned function is called, and for `lingerMs` after that. The first
+   * holder's QoS holds, unless a later one asks for latching.
+   */
+  hold(topic: string, typeName: string, qos: Partial<Qos>): (lingerMs: number) => void {
+    const former = this.#entriesByTopic.get(topic);
+    const keepsQos = former && (former.holders > 0 || former.publisher.isBusy) && qos.durability !== 'transient_local';
+    const plan = this.#plan(topic, typeName, keepsQos ? undefined : qos);
+    const entry = this.#open(topic, plan);
+    if (!entry.publisher.isBusy) entry.publisher.open(plan.type, qosOf(plan));
+    entry.holders++;
+    return (lingerMs): void => {
+      entry.holders--;
+      entry.closesAt = performance.now() + lingerMs;
+    };
   }
 
   /** The type that `publish` would use. */
@@ -233,24 +249,25 @@ export class Publishers extends EventEmitter<Events> {
         `The plugin has ${LIMITS.publishers} publishers already. Lower publisherLifetime, or use fewer topics.`,
       );
     const onDuty = (stop: StopDuty | undefined): boolean => this.emit('duty', { key: topic, stop });
-    const entry = { publisher: new TopicPublisher(this.#ros, topic, this.#delayMs, this.#log, onDuty), plan };
+    const entry = {
+      publisher: new TopicPublisher(this.#ros, topic, this.#delayMs, this.#log, onDuty),
+      plan,
+      holders: 0,
+    };
     entry.publisher.open(plan.type, qosOf(plan));
     this.#entriesByTopic.set(topic, entry);
     this.emit('opened', topic);
-    if (this.#lifetimeMs > 0) this.#sweep ??= setInterval((): void => this.#expire(), SWEEP_MS);
+    this.#sweep ??= setInterval((): void => this.#expire(), SWEEP_MS);
     return entry;
   }
 
   #expire(): void {
     const now = performance.now();
-    for (const publisher of this.all())
-      if (
-        !this.#lasting.has(publisher.topic) &&
-        !publisher.isBusy &&
-        now - publisher.lastActive >= this.#lifetimeMs &&
-        !publisher.awaitsConfirmation()
-      )
+    for (const { publisher, holders, closesAt } of this.#entriesByTopic.values()) {
+      const dueAt = closesAt ?? (this.#lifetimeMs > 0 ? publisher.lastActive + this.#lifetimeMs : Infinity);
+      if (holders === 0 && !publisher.isBusy && now >= dueAt && !publisher.awaitsConfirmation())
         this.#remove(publisher);
+    }
   }
 
   #remove(publisher: TopicPublisher): void {

@@ -22,7 +22,7 @@ export class KeyValueOutput {
     this.#onError = onError;
     this.#listeners = this.#readListeners();
     try {
-      publishers.keepOpen(topic, TYPE, QOS);
+      publishers.hold(topic, TYPE, QOS);
     } catch (error) {
       onError(error);
     }

@@ -76,6 +76,26 @@ export class Graph {
     return this.#addon.getTopicNamesAndTypes(this.#node, false).map(({ name }): string => name);
   }
 
+  /** Each topic with its type, or with the first if it has several. */
+  topicTypes(): { name: string; type: string }[] {
+    return this.#addon
+      .getTopicNamesAndTypes(this.#node, false)
+      .map(({ name, types: [type = ''] }): { name: string; type: string } => ({ name, type }));
+  }
+
+  /** Empty for a node that is not there. */
+  namesOfNode(fullName: string): Record<'reads' | 'publishes' | 'serves', string[]> {
+    const found: ReturnType<Graph['namesOfNode']> = { reads: [], publishes: [], serves: [] };
+    const namesIn = (list: NameAndTypes[]): string[] => list.map(({ name }): string => name).sort();
+    this.#forEachNode((node, namespace): void => {
+      if (absoluteName(node, namespace) !== fullName) return;
+      found.reads = namesIn(this.#addon.getSubscriptionNamesAndTypesByNode(this.#node, node, namespace, false));
+      found.publishes = namesIn(this.#addon.getPublisherNamesAndTypesByNode(this.#node, node, namespace, false));
+      found.serves = namesIn(this.#addon.getServiceNamesAndTypesByNode(this.#node, node, namespace));
+    });
+    return found;
+  }
+
   /** Counts DDS's topics, which include the request and reply topics of services. */
   ddsTopicCount(): number {
     return this.#addon.getTopicNamesAndTypes(this.#node, this.directory !== undefined).length;

@@ -64,6 +64,10 @@ export class Guard {
     return (this.#includeHidden || !isHidden(name)) && !this.#isBlacklistedService(name, isAction);
   }
 
+  mayCall(name: string, isAction: boolean): boolean {
+    return !this.#isBlacklistedService(name, isAction);
+  }
+
   mayRead(topic: string): boolean {
     return this.#blacklistOf(topic) === undefined;
   }

@@ -2,6 +2,8 @@ import type { MessageType } from '../../messages/definitions/definitions.js';
 import type { ActionType, TypeCatalog } from '../../messages/definitions/TypeCatalog.js';
 
 export const GOAL_ID_BYTES = 16;
+/** From action_msgs/GoalStatus. */
+export const GOAL_STATUS_CODES = { succeeded: 4, canceled: 5, aborted: 6 };
 
 /** The three services of an action. */
 export type ActionService = 'goal' | 'result' | 'cancel';

@@ -70,6 +70,7 @@ export interface Addon {
   getNodeNames(node: Handle, withEnclaves: false): { name: string; namespace: string }[];
   getTopicNamesAndTypes(node: Handle, noDemangle: boolean): NameAndTypes[];
   getPublisherNamesAndTypesByNode(node: Handle, name: string, namespace: string, noDemangle: false): NameAndTypes[];
+  getSubscriptionNamesAndTypesByNode: Addon['getPublisherNamesAndTypesByNode'];
   getPublishersInfoByTopic(node: Handle, topic: string, noMangle: boolean): NativeEndpoint[];
   getSubscriptionsInfoByTopic(node: Handle, topic: string, noMangle: boolean): NativeEndpoint[];
   countPublishers(node: Handle, topic: string): number;
@@ -104,7 +105,14 @@ export interface Addon {
 
   createClock(type: number): Handle;
   /** The QoS is as for a client. The last argument is how many seconds a goal is kept after its end. */
-  actionCreateServer(node: Handle, clock: Handle, action: string, typeName: string, packageName: string, ...rest: [...NativeQos[], number]): Handle;
+  actionCreateServer(
+    node: Handle,
+    clock: Handle,
+    action: string,
+    typeName: string,
+    packageName: string,
+    ...rest: [...NativeQos[], number]
+  ): Handle;
   actionTakeGoalRequest: TakeRequest;
   actionTakeResultRequest: TakeRequest;
   actionTakeCancelRequest: TakeRequest;

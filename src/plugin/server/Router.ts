@@ -1,4 +1,4 @@
-import { ErrorCode } from '../../protocol/errors.js';
+import { ErrorCode, messageOf } from '../../protocol/errors.js';
 import { MIB } from '../../protocol/limits.js';
 import { requestLine } from '../../protocol/lines.js';
 import type { Outbox } from '../../protocol/Outbox.js';
@@ -47,7 +47,9 @@ export class Router {
         this.#waiting = undefined;
         for (const [method, request] of waiting) dispatch(this.#handlers, method, request);
         server.holdInput(false);
-        bridge.run((): void => outbox.sendLate(this.#announceTopics));
+        bridge
+          .run((): void => outbox.sendLate(this.#announceTopics))
+          .catch((error: unknown): void => bridge.log.error(messageOf(error)));
       });
   }
 

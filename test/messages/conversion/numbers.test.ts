@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, inject, it } from 'vitest';
+import { CdrReader } from '../../../src/messages/conversion/CdrReader.ts';
 import { JsonWriter } from '../../../src/messages/conversion/JsonWriter.ts';
 import { printFloat32s } from '../../../src/messages/conversion/printFloat32s.ts';
+import { RosbridgeJsonWriter } from '../../../src/messages/conversion/RosbridgeJsonWriter.ts';
 import { shortestFloat32 } from '../../../src/messages/conversion/shortestFloat32.ts';
 import { floatJson } from '../../../src/protocol/exactJson.ts';
 import { encodeBase64 } from '../../support/types.ts';
@@ -92,4 +94,16 @@ it('prints base64 as Node does, at any length and alignment', () => {
     }),
     { examples: [[Uint8Array.from(range(768), (index) => index % 256), 0]] },
   );
+});
+
+it("in rosbridge's form, a float32 reads back as exactly its own double", () => {
+  const edges = [0, -0, 1e-4, 0.1, 1, 10, 100, 1000, 10_000, 2 ** 53].flatMap(neighbours);
+  // Half of them have the exponents that are printed without the help of the engine.
+  const usual = (bits) => (bits & 0x807f_ffff) | ((112 + ((bits >>> 23) % 30)) << 23);
+  const values = [...edges, ...[...randomWords(200_000)].flatMap((bits) => [bits, usual(bits)].map(float32Of))];
+  const widening = new RosbridgeJsonWriter(encodeBase64);
+  const cdr = Buffer.concat([Buffer.of(0, 1, 0, 0), Buffer.from(Float32Array.from(values).buffer)]);
+  widening.float32s(new CdrReader().open(cdr), values.length);
+  const read = JSON.parse(`[${widening.view()}]`);
+  expect(values.filter((value, at) => !Object.is(read[at], Number.isFinite(value) ? value : null))).toEqual([]);
 });

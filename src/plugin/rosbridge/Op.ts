@@ -1,0 +1,67 @@
+import { describeValue, isRecord } from '../../base/values.js';
+import { invalidParams, messageOf, RpcError } from '../../protocol/errors.js';
+import { parseRequestJson } from '../../protocol/exactJson.js';
+
+const NON_FINITE = new Map(Object.entries({ NaN: '"nan"', Infinity: '"+inf"', '-Infinity': '"-inf"' }));
+
+function parse(text: string): unknown {
+  try {
+    return parseRequestJson(text);
+  } catch (error) {
+    if (error instanceof RpcError) throw error;
+    // Python's JSON has these three bare.
+    const quoted = text.replace(
+      /"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|-?Infinity/g,
+      (token): string => NON_FINITE.get(token) ?? token,
+    );
+    if (quoted.length !== text.length) return parseRequestJson(quoted);
+    throw new Error(`it is not JSON (${messageOf(error).toWellFormed()}). Send one JSON object in each frame.`, {
+      cause: error,
+    });
+  }
+}
+
+/** One frame from a client, with checked ways to its members. Unknown ones are ignored, and `null` counts as absent. */
+export class Op {
+  readonly name: string;
+  /** Replies repeat it. */
+  readonly id: unknown;
+  readonly size: number;
+  readonly hasNull: boolean;
+  readonly members: Record<string, unknown>;
+
+  constructor(text: string) {
+    const members = parse(text.replace(/^\ufeff/, ''));
+    if (!isRecord(members)) throw new Error(`it is ${describeValue(members)}. Send an object with "op".`);
+    this.members = members;
+    this.name = this.required('op');
+    this.id = members.id ?? undefined;
+    this.size = text.length;
+    this.hasNull = text.includes('null');
+  }
+
+  /** The empty text counts as absent too. */
+  text(key: string): string | undefined {
+    const value = this.members[key] ?? '';
+    if (typeof value !== 'string') throw invalidParams(key, `must be a string, not ${describeValue(value)}.`);
+    return value || undefined;
+  }
+
+  required(key: string): string {
+    const value = this.text(key);
+    if (value === undefined) throw invalidParams(key, 'is missing. Add it.');
+    return value;
+  }
+
+  number(key: string): number | undefined {
+    const value = this.members[key] ?? undefined;
+    if (value === undefined || typeof value === 'number' || typeof value === 'bigint')
+      return value === undefined ? value : Number(value);
+    throw invalidParams(key, `must be a number, not ${describeValue(value)}.`);
+  }
+
+  get fragmentSize(): number | undefined {
+    const size = this.members.fragment_size;
+    return typeof size === 'number' && size >= 1 ? size : undefined;
+  }
+}

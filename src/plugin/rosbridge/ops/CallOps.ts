@@ -1,0 +1,121 @@
+import { cancel } from '../../../base/cancel.js';
+import { secondsAsMs } from '../../../host/settings/rosbridgeSettings.js';
+import { invalidParams, messageOf } from '../../../protocol/errors.js';
+import { shortTypeName } from '../../../protocol/rosNames.js';
+import { GOAL_STATUS_CODES } from '../../ros/actionMessages.js';
+import type { Op } from '../Op.js';
+import { callRosapi, rosapiServiceOf } from '../rosapi/callRosapi.js';
+import type { OpGroup, Session } from '../Session.js';
+import { checkRoom } from './limits.js';
+import { readPayload } from './readPayload.js';
+
+/** Calls and goals. Each is answered, whatever goes wrong. */
+export class CallOps implements OpGroup {
+  readonly handlers = {
+    call_service: (op: Op): void => {
+      const [service = '', ownId] = op.required('service').split('#');
+      this.#answer(op, { op: 'service_response', id: op.id ?? ownId, service }, {}, (): Promise<object> =>
+        this.#call(op, service),
+      );
+    },
+    send_action_goal: (op: Op): void => {
+      const action = op.required('action');
+      this.#answer(op, { op: 'action_result', id: op.id, action }, { status: 0 }, (): Promise<object> =>
+        this.#sendGoal(op, action),
+      );
+    },
+    cancel_action_goal: (op: Op): void => {
+      const named = [...this.#goals].filter(({ id }): boolean => id === op.id);
+      if (named.length === 0) throw invalidParams('id', 'this client has no running goal of that id.');
+      for (const { cancellation } of named) cancel(cancellation);
+    },
+  };
+  readonly #session: Session;
+  readonly #goals = new Set<{ id: unknown; cancellation: AbortController }>();
+  #openCount = 0;
+
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  close(): void {
+    // As in rosbridge, a goal runs on. Some clients connect only for as long as it takes to send one.
+  }
+
+  #answer(op: Op, head: object, ofFailure: object, work: () => Promise<object>): void {
+    const run = async (): Promise<object> => {
+      checkRoom('open calls', this.#openCount++);
+      return work();
+    };
+    void run()
+      .then(
+        (members): object => ({ ...members, result: true }),
+        (error: unknown): object => {
+          this.#session.report(`The op "${op.name}"`, error);
+          return { values: messageOf(error), ...ofFailure, result: false };
+        },
+      )
+      .then((members): void => {
+        this.#openCount--;
+        this.#session.output.reply({ ...head, ...members }, op.fragmentSize);
+      });
+  }
+
+  async #call(op: Op, spelt: string): Promise<object> {
+    const session = this.#session;
+    const { calls, converter, settings, ros } = session.shared;
+    const own = rosapiServiceOf(spelt, ros.namespace);
+    if (own !== undefined) return { values: await callRosapi(session, own, op) };
+    session.checkMayWrite();
+    const outcome = await calls.call(
+      {
+        name: session.resolve(spelt, 'services_glob'),
+        payload: (type): Record<string, unknown> => {
+          if (!type.name.endsWith('_Request')) throw invalidParams('service', 'it is an action. Use send_action_goal.');
+          return readPayload(op, 'args', type);
+        },
+        requester: 'agent',
+        timeoutMs: secondsAsMs(op.number('timeout') ?? settings.default_call_service_timeout),
+        context: session.context(),
+      },
+      op.size,
+    );
+    return { values: 'cdr' in outcome ? converter.toRawJson(outcome.type, outcome.cdr) : outcome.payload };
+  }
+
+  async #sendGoal(op: Op, action: string): Promise<object> {
+    const session = this.#session;
+    const { calls, converter, ros } = session.shared;
+    session.checkMayWrite();
+    const [name, typeName] = [session.resolve(action, 'actions_glob'), op.text('action_type')];
+    const asked = typeName === undefined ? undefined : ros.types.action(typeName);
+    const goal = { id: op.id, cancellation: new AbortController() };
+    this.#goals.add(goal);
+    try {
+      const outcome = await calls.call(
+        {
+          name,
+          payload: (type): Record<string, unknown> => {
+            if (!type.name.endsWith('_Goal')) throw invalidParams('action', 'it is a service. Use call_service.');
+            if (asked && asked.goal !== type)
+              throw invalidParams('action_type', `it is ${shortTypeName(type.name).replace(/_Goal$/, '')}.`);
+            return readPayload(op, 'args', type);
+          },
+          requester: 'agent',
+          context: session.context({ signal: goal.cancellation.signal }),
+          converter,
+          onFeedback: (values): void => {
+            if (op.members.feedback === true)
+              session.output.sendFeedback({ op: 'action_feedback', id: op.id, action, values }, op.fragmentSize);
+          },
+        },
+        op.size,
+      );
+      if (!('status' in outcome) || outcome.status === 'rejected')
+        throw new Error(`The server of ${name} has rejected the goal.`);
+      return { values: outcome.payload, status: GOAL_STATUS_CODES[outcome.status] };
+    } finally {
+      this.#goals.delete(goal);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import { describeValue, isList, isRecord } from '../../../base/values.js';
+import {
+  elementOf,
+  findField,
+  isFloat,
+  type MessageType,
+  type Shape,
+} from '../../../messages/definitions/definitions.js';
+import { invalidParams } from '../../../protocol/errors.js';
+import type { Op } from '../Op.js';
+
+type Members = Record<string, unknown>;
+
+function withFloats(shape: Shape, value: unknown, forNull: () => string): unknown {
+  const { type, array } = shape;
+  if (array) return isList(value) ? value.map((item): unknown => withFloats(elementOf(shape), item, forNull)) : value;
+  if (typeof type === 'string' || !isRecord(value)) return value === null && isFloat(type) ? forNull() : value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, member]): [string, unknown] => {
+      const field = findField(type, key);
+      return [key, field ? withFloats(field, member, forNull) : member];
+    }),
+  );
+}
+
+/** A message, request, response or goal. It may be a list in the order of the fields, and a float that is `null` is NaN. */
+export function readPayload(op: Op, key: string, type: MessageType, drives = false): Members {
+  const written = op.members[key] ?? {};
+  if (isList(written) && written.length > type.fields.length)
+    throw invalidParams(key, `has ${written.length} items, and ${type.name} has ${type.fields.length} fields.`);
+  const members = isList(written)
+    ? Object.fromEntries(written.map((item, index): [string, unknown] => [type.fields[index]?.name ?? '', item]))
+    : written;
+  const forNull = (): string => {
+    if (drives)
+      throw invalidParams(key, 'has a null, which is how JavaScript writes NaN. A robot is not driven with that.');
+    return 'nan';
+  };
+  const payload = op.hasNull ? withFloats({ type }, members, forNull) : members;
+  if (!isRecord(payload)) throw invalidParams(key, `must be an object, not ${describeValue(payload)}.`);
+  return payload;
+}
