@@ -35,7 +35,7 @@ const against = options.against && { against: options.against, subjects: ['plugi
 // Another rosbridge server is measured beside ours. It is given its port and address as ROS parameters.
 const server = options.server && {
   server: options.server,
-  subjects: ['plugin', '1 client', 'cbor-raw', 'other server', 'other server, cbor-raw'],
+  subjects: ['plugin', '1 client', '10 clients', 'cbor-raw', 'other server', 'other server, cbor-raw'],
 };
 const [loadRows, otherRows] = [[], []];
 for (const name of names) {

@@ -94,7 +94,8 @@ async function serving({ topics, type }, [command, ...args], { clients = 1, comp
   const parameters = [`port:=${port}`, 'address:=127.0.0.1'].flatMap((each) => ['-p', each]);
   const child = start(command, [...args, '--ros-args', ...parameters], { ...env, ...isolation }, 'ignore');
   const [stop, counts] = [child.stop, Array(clients).fill(0)];
-  Object.assign(child, { latencies: [], stop: () => (child.kill('SIGINT'), stop()) });
+  // Not every server ends when it is asked to.
+  Object.assign(child, { latencies: [], stop: () => (child.kill('SIGKILL'), stop()) });
   for (const client of counts.keys()) {
     const socket = await connectSoon(port);
     socket.on('message', (frame, isBinary) => {

@@ -1,4 +1,5 @@
 import type { Converter } from '../../messages/conversion/Converter.js';
+import { MIB } from '../../protocol/limits.js';
 import type { Sample } from '../topics/RemotePublisher.js';
 import { asciiJson } from './asciiJson.js';
 import { cborMessage, toCbor } from './toCbor.js';
@@ -13,6 +14,9 @@ export function isBinary(compression: Compression): boolean {
 }
 
 const END = Buffer.from('}');
+/** Smaller buffers come from Node's own pool, and larger ones are too rare to keep. */
+const [LEAST_REUSED_BYTES, MOST_REUSED_BYTES] = [4096, 16 * MIB];
+const RAW_OVERHEAD_BYTES = 128;
 
 /** A topic as a client has spelt it. */
 export class SpeltTopic {
@@ -26,12 +30,16 @@ export class SpeltTopic {
 /** Makes the `publish` op of a message, once for all the clients that get it in the same form. */
 export class MessageEncoder {
   readonly #converter: Converter;
+  readonly #isAllSent: () => boolean;
+  #reused = Buffer.alloc(0);
   /** A feed gives a message to all its listeners before the next, so only the last need be remembered. */
   #sample: Sample | undefined;
   #made: { topic: string; compression: Compression; data: Uint8Array }[] = [];
 
-  constructor(converter: Converter) {
+  /** `isAllSent` says that no client still holds a frame. */
+  constructor(converter: Converter, isAllSent: () => boolean) {
     this.#converter = converter;
+    this.#isAllSent = isAllSent;
   }
 
   encode(sample: Sample, topic: SpeltTopic, compression: Compression): Uint8Array {
@@ -42,14 +50,27 @@ export class MessageEncoder {
     return data;
   }
 
+  /** Fresh memory for each picture would cost more than its conversion. */
+  #allocate(size: number): Buffer {
+    if (size < LEAST_REUSED_BYTES || size > MOST_REUSED_BYTES || this.#made.length > 0 || !this.#isAllSent())
+      return Buffer.allocUnsafe(size);
+    if (this.#reused.length < size) this.#reused = Buffer.allocUnsafeSlow(size + (size >> 3));
+    return this.#reused.subarray(0, size);
+  }
+
   #make({ type, cdr }: Sample, { name: topic, head }: SpeltTopic, compression: Compression): Uint8Array {
     const converter = this.#converter;
     if (compression === 'cbor') return toCbor({ op: 'publish', topic, msg: cborMessage(type, cdr) });
     if (compression === 'cbor-raw') {
       const { sec: secs, nanosec: nsecs } = converter.nowOrZero();
-      return toCbor({ op: 'publish', topic, msg: { secs, nsecs, bytes: cdr } });
+      const room = this.#allocate(cdr.length + head.length + RAW_OVERHEAD_BYTES);
+      return toCbor({ op: 'publish', topic, msg: { secs, nsecs, bytes: cdr } }, room);
     }
-    const json = Buffer.concat([head, converter.toPayload(converter.compile(type), cdr).bytes, END]);
+    const { bytes } = converter.toPayload(converter.compile(type), cdr);
+    const json = this.#allocate(head.length + bytes.length + END.length);
+    json.set(head);
+    json.set(bytes, head.length);
+    json.set(END, head.length + bytes.length);
     if (compression === 'none') return json;
     // In a browser, roslib 1 takes each byte of the picture for one character.
     return Buffer.from(`{"op":"png","data":"${toPng(Buffer.from(asciiJson(json))).toString('base64')}"}`);

@@ -55,7 +55,9 @@ export class RosbridgeServer {
       ...{ settings, maxQueuedBytes, converter, distro: side.install.distro },
       globs: new Globs(settings),
       deadmenByTopic: deadmenOf(settings),
-      encoder: new MessageEncoder(converter),
+      encoder: new MessageEncoder(converter, (): boolean =>
+        [...this.#clients].every(({ output }): boolean => output.queuedBytes === 0),
+      ),
       withdrawalsByName: new Map(),
     };
     this.#refusalWarning = new RareWarning(log);

@@ -1,4 +1,4 @@
-import { encode, Token, Type } from 'cborg';
+import { encode, encodeInto, Token, Type } from 'cborg';
 import { CdrReader } from '../../messages/conversion/CdrReader.js';
 import {
   isBytes,
@@ -65,6 +65,6 @@ export function cborMessage(type: MessageType, cdr: Buffer): object {
   return readMessage(new CdrReader().open(cdr), type);
 }
 
-export function toCbor(value: object): Uint8Array {
-  return encode(value, OPTIONS);
+export function toCbor(value: object, room?: Uint8Array): Uint8Array {
+  return room ? room.subarray(0, encodeInto(value, room, OPTIONS).written) : encode(value, OPTIONS);
 }

@@ -168,6 +168,8 @@ test('a client that does not read loses its own oldest messages, within the limi
   expect(read('queued_bytes')[1]).toBeLessThan(4_500_000);
   stuck.socket.resume();
   await until(() => Number(stuck.seen('/text').at(-1)?.data) === 150);
+  const late = dataOf(stuck.seen('/text')).map(Number);
+  expect(late).toEqual([...new Set(late)].sort((a, b) => a - b));
   expect(read('messages_dropped_total')).toEqual([0, 150 - stuck.seen('/text').length]);
 });
 
