@@ -45,7 +45,12 @@ export class ClientOffers {
     return this.#entriesByUri.size;
   }
 
-  async add(uri: string, type: string, handler: OfferHandler, { timeout, onProblem = console.error }: OfferOptions): Promise<Offer> {
+  async add(
+    uri: string,
+    type: string,
+    handler: OfferHandler,
+    { timeout, onProblem = console.error }: OfferOptions,
+  ): Promise<Offer> {
     if (this.#entriesByUri.has(uri)) throw invalidParams('uri', `${uri} is offered already. Close that offer first.`);
     // The first call may come in the same read as the reply.
     const entry = { handler, onProblem };
@@ -67,7 +72,8 @@ export class ClientOffers {
   receive(method: string, { id, uri, payload, problem }: Record<string, unknown>): void {
     if (method === '$/cancelRequest') this.#runningById.get(id)?.abort();
     else if (method === 'offer/problem') this.#entriesByUri.get(uri)?.onProblem(String(problem));
-    else if (method === 'offer/call' && typeof id === 'string') void this.#run(id, uri, isRecord(payload) ? payload : {});
+    else if (method === 'offer/call' && typeof id === 'string')
+      void this.#run(id, uri, isRecord(payload) ? payload : {});
   }
 
   async #run(id: string, uri: unknown, payload: Record<string, unknown>): Promise<void> {

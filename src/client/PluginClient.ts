@@ -154,7 +154,10 @@ export class PluginClient extends EventEmitter<PluginEvents> {
   readonly #regulate = (): void => {
     const demands = [...this.#subscriptions].map(({ demand }): Subscription['demand'] => demand);
     const isAwaited =
-      this.#isClosing || this.#plugin.hasPendingRequests || this.#rawSubscriptions + this.#offers.count > 0 || demands.includes('waiting');
+      this.#isClosing ||
+      this.#plugin.hasPendingRequests ||
+      this.#rawSubscriptions + this.#offers.count > 0 ||
+      demands.includes('waiting');
     this.#plugin.setReading(isAwaited || !demands.includes('full'));
   };
 }

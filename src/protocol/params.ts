@@ -79,7 +79,10 @@ export const PARAMETER_TYPES = [
 export type ParameterType = (typeof PARAMETER_TYPES)[number];
 
 /** What an agent responds to an `offer/call`. `status` is for a goal. */
-export const OFFER_RESULT = only({ payload: { type: ['object', 'null'] }, status: { enum: ['succeeded', 'aborted', 'canceled', 'rejected'] } }, []);
+export const OFFER_RESULT = only(
+  { payload: { type: ['object', 'null'] }, status: { enum: ['succeeded', 'aborted', 'canceled', 'rejected'] } },
+  [],
+);
 export type OfferResult = FromSchema<typeof OFFER_RESULT>;
 
 /** What a plugin owes the robot: the stops of its deadmen, and the cancelling of its goals. */

@@ -59,7 +59,8 @@ function fieldList(text: string | null): string[] | undefined {
 }
 
 function format(text: string | null): Query['format'] {
-  if (text === null || text === 'jpeg' || text === 'video' || text === 'size' || text === 'cdr') return text ?? undefined;
+  if (text === null || text === 'jpeg' || text === 'video' || text === 'size' || text === 'cdr')
+    return text ?? undefined;
   throw invalidParams('uri', `format must be jpeg, video, size or cdr, not ${quote(text)}.`);
 }
 

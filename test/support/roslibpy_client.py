@@ -1,4 +1,4 @@
-"""Uses a rosbridge server as a roslibpy program would. It prints what it found, and hosts a service until stdin ends."""
+"""Uses a rosbridge server as a program would. It prints what it found, and hosts a service until stdin ends."""
 
 import json
 import queue

@@ -2,7 +2,13 @@ import { isNearMiss } from '../../base/suggest.js';
 import { isList, isRecord } from '../../base/values.js';
 import { invalidParams } from '../../protocol/errors.js';
 
-export const PATTERN_KEYS = ['blacklistServices', 'blacklistTopics', 'allowPublish', 'allowCall', 'allowOffer'] as const;
+export const PATTERN_KEYS = [
+  'blacklistServices',
+  'blacklistTopics',
+  'allowPublish',
+  'allowCall',
+  'allowOffer',
+] as const;
 
 export const GUARD_VARIABLES = ['ROS_LOCALHOST_ONLY', 'ROS_AUTOMATIC_DISCOVERY_RANGE'];
 

@@ -39,7 +39,11 @@ export class ActionServer {
     this.#parts = parts;
     this.messages = actionMessages(parts.types, type);
     this.#feedback = createHandle(name, type.name, (): Struct => new Struct(parts, this.messages.feedback));
-    const endOf = (service: ActionService, take: Addon['actionTakeGoalRequest'], send: Addon['actionSendGoalResponse']): ServerEnd =>
+    const endOf = (
+      service: ActionService,
+      take: Addon['actionTakeGoalRequest'],
+      send: Addon['actionSendGoalResponse'],
+    ): ServerEnd =>
       new ServerEnd(parts, this.messages[service], {
         take: (struct): Handle | undefined => take(this.#handle, struct),
         send: (header, struct): void => send(this.#handle, header, struct),

@@ -22,7 +22,11 @@ export class ServerEnd {
   readonly #response: Struct;
   #native: NativeEnd | undefined;
 
-  constructor(parts: NodeParts, { request, response }: { request: MessageType; response: MessageType }, native: NativeEnd) {
+  constructor(
+    parts: NodeParts,
+    { request, response }: { request: MessageType; response: MessageType },
+    native: NativeEnd,
+  ) {
     this.#request = new Struct(parts, request);
     this.#response = new Struct(parts, response);
     this.#native = native;

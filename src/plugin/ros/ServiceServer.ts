@@ -14,13 +14,18 @@ export class ServiceServer {
     const [packageName, , typeName] = typeParts(type.name);
     parts.guard.checkOffer(name, false);
     this.#parts = parts;
-    this.#end = createHandle(name, type.name, (): ServerEnd =>
-      new ServerEnd(parts, type, {
-        take: (struct): Handle | undefined => addon.rclTakeRequest(this.#handle, node, struct),
-        send: (header, struct): void => addon.sendResponse(this.#handle, struct, header),
-      }),
+    this.#end = createHandle(
+      name,
+      type.name,
+      (): ServerEnd =>
+        new ServerEnd(parts, type, {
+          take: (struct): Handle | undefined => addon.rclTakeRequest(this.#handle, node, struct),
+          send: (header, struct): void => addon.sendResponse(this.#handle, struct, header),
+        }),
     );
-    this.#handle = createHandle(name, type.name, (): Handle => addon.createService(node, name, typeName, packageName, CLIENT_QOS));
+    this.#handle = createHandle(name, type.name, (): Handle =>
+      addon.createService(node, name, typeName, packageName, CLIENT_QOS),
+    );
     parts.waitSet.add('_services', this.#handle, (): void => {
       this.#end.takeRequests(onRequest);
       resumePromises();

@@ -34,7 +34,9 @@ export class OfferRequests {
     const id = `${OFFER_ID_START}${++this.#count}`;
     this.#openById.set(id, { uri, incoming });
     void incoming.ended.then((): boolean => this.#openById.delete(id));
-    incoming.signal.addEventListener('abort', (): void => this.#outbox.sendReply(requestLine('$/cancelRequest', { id })));
+    incoming.signal.addEventListener('abort', (): void =>
+      this.#outbox.sendReply(requestLine('$/cancelRequest', { id })),
+    );
     this.#outbox.sendReply(requestLine('offer/call', { uri, payload: incoming.payload }, id));
   }
 
@@ -56,7 +58,10 @@ export class OfferRequests {
     try {
       if (fault) throw fault;
       if (error === undefined || error === null) open.incoming.finish(resultCheck.check(result ?? {}, ''));
-      else open.incoming.fail(isRecord(error) && typeof error.message === 'string' ? error.message : 'The agent gave an error.');
+      else
+        open.incoming.fail(
+          isRecord(error) && typeof error.message === 'string' ? error.message : 'The agent gave an error.',
+        );
     } catch (cause) {
       const problem = `The response does not fit. ${messageOf(cause)}`;
       this.#outbox.sendReply(requestLine('offer/problem', { id, uri: open.uri, problem }));

@@ -20,7 +20,13 @@ const METHOD_WITHIN_BYTES = MIB;
 const CANCEL = '$/cancelRequest';
 
 /** The JSON-RPC side of the plugin: turns lines into requests, answers bad lines, and knows what is unanswered. */
-export class Server extends EventEmitter<{ request: [Request]; response: [response: unknown, fault: Error | undefined]; refused: [method: string]; settled: []; end: [] }> {
+export class Server extends EventEmitter<{
+  request: [Request];
+  response: [response: unknown, fault: Error | undefined];
+  refused: [method: string];
+  settled: [];
+  end: [];
+}> {
   failedNotifications = 0;
   readonly #open: Input;
   readonly #outbox: Outbox;

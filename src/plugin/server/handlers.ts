@@ -56,10 +56,17 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
     'types/definition': ({ type: name }): Results['types/definition'] => {
       const { fullName, file } = ros.types.locate(name);
       if (file.kind !== 'msg' && fullName.endsWith(`/${file.name}`))
-        throw invalidParams('type', `is not a message. Name one of its parts, such as ${fullName}_${file.kind === 'srv' ? 'Request' : 'Goal'}.`);
+        throw invalidParams(
+          'type',
+          `is not a message. Name one of its parts, such as ${fullName}_${file.kind === 'srv' ? 'Request' : 'Goal'}.`,
+        );
       const type = ros.types.message(fullName);
       const hash = ros.types.hash(type);
-      return { type: shortTypeName(type.name), definition: definitionText(ros.types, type), hash: hash && `RIHS01_${hash}` };
+      return {
+        type: shortTypeName(type.name),
+        definition: definitionText(ros.types, type),
+        hash: hash && `RIHS01_${hash}`,
+      };
     },
     subscribe: ({ uri }, request): undefined => {
       const { path, query: text } = uris.split(uri);
@@ -104,7 +111,12 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
     'offers/add': ({ uri, type, timeout }, context): Results['offers/add'] => {
       checkInTime(context);
       const name = uris.rosName(uri);
-      return offers.add({ name, type, timeoutMs: timeout, onIncoming: (incoming): void => offerRequests.send(uri, incoming) });
+      return offers.add({
+        name,
+        type,
+        timeoutMs: timeout,
+        onIncoming: (incoming): void => offerRequests.send(uri, incoming),
+      });
     },
     'offers/remove': async ({ uri }): Promise<null> => {
       await offers.remove(uris.rosName(uri), 'It is no longer offered.');

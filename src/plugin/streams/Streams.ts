@@ -129,7 +129,7 @@ export class Streams {
     if (query.fields)
       throw invalidParams('uri', 'fields is for topics. For a stream, use ros2_message_paths in its config.');
     if (query.format === 'size' || query.format === 'cdr')
- throw invalidParams('uri', `format=${query.format} is for topics, and this is a stream.`);
+      throw invalidParams('uri', `format=${query.format} is for topics, and this is a stream.`);
     const { type } = this.#inspect(stream);
     if (query.format && type !== 'image' && type !== 'unknown')
       throw invalidParams('uri', `format=${query.format} needs an image stream, and this is ${type}. Leave it out.`);

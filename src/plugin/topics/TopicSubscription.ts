@@ -60,7 +60,8 @@ export class TopicSubscription implements TopicListener, EchoReceiver {
     this.#dropSelection();
     if (problem) this.#channel.reportProblem(problem.message);
     try {
-      this.#selection = type && this.#shared.selections.acquire(type, this.query.format === 'cdr' ? 'cdr' : this.query.fields);
+      this.#selection =
+        type && this.#shared.selections.acquire(type, this.query.format === 'cdr' ? 'cdr' : this.query.fields);
     } catch (error) {
       this.#channel.reportProblem(`fields: ${messageOf(error)}`);
     }

@@ -34,7 +34,8 @@ export class TopicSubscriptions {
 
   /** Throws if the subscription cannot be served; nothing is changed until it is started. */
   prepare(topic: string, query: Query): StartSubscription {
-    if (query.format && query.fields) throw invalidParams('uri', 'fields cannot be combined with format=cdr. Leave one out.');
+    if (query.format && query.fields)
+      throw invalidParams('uri', 'fields cannot be combined with format=cdr. Leave one out.');
     const type = this.#feeds.inspect(topic);
     try {
       for (const field of query.fields ?? []) {
