@@ -1,10 +1,11 @@
 import { PROGRAM } from '../host/environment/locations.js';
 import { namespaceOf } from '../host/settings/pluginSettings.js';
 import { readTextFile } from '../host/settings/readTextFile.js';
-import { listOf, readRosbridgeSettings } from '../host/settings/rosbridgeSettings.js';
+import { listOf, readRosbridgeSettings, ROSBRIDGE_GUARDS } from '../host/settings/rosbridgeSettings.js';
+import { invalidParams } from '../protocol/errors.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import type { Command, Flags } from './flags.js';
-import { ignoredWarnings, parameterFor, parseRosArguments } from './rosArguments.js';
+import { ignoredWarnings, parameterFor, parseRosArguments, type RosArguments } from './rosArguments.js';
 import { nodeSettings, runAlone } from './runAlone.js';
 
 function fromFlags(flags: Flags): Record<string, unknown> {
@@ -20,6 +21,22 @@ function fromFlags(flags: Flags): Record<string, unknown> {
     allow_origin: list('allow-origin'),
     deadman: list('deadman'),
   };
+}
+
+/** rosapi is a second node in rosbridge, with a section of its own. */
+function fromParameters(parsed: RosArguments, node: string, rosapi: string): [string, unknown][] {
+  const hasSection = [...parsed.patterns].some((nodes): boolean => absoluteName(nodes) === node);
+  return [...new Set(parsed.parameters.map(({ name }): string => name))].map((name): [string, unknown] => {
+    const [own, other] = [node, rosapi].map((each): unknown => parameterFor(parsed, name, [each], []));
+    const [first, second] = name.startsWith('params_') ? [other, own] : [own, other];
+    const value = first === undefined ? second : first;
+    if (value === undefined && !hasSection && ROSBRIDGE_GUARDS.includes(name))
+      throw invalidParams(name, `is given only for other nodes, so it would guard nothing. This one is ${node}.`);
+    if (name === 'token') return [name, value === null ? '' : value];
+    // A launch file passes all its defaults, and they must not lift a guard of the settings file.
+    const isUnset = value === null || value === '' || (name === 'read_only' && (value === false || value === 'false'));
+    return [name, isUnset ? undefined : value];
+  });
 }
 
 function readToken(text: string): string {
@@ -56,15 +73,12 @@ Example:
       ...topicRules.map(({ from, to }): string => `${from}:=${to}`),
     ]);
     const base = nodeSettings(flags, parsed, 'rosbridge_websocket', warnings);
-    // rosapi is a second node in rosbridge, with a section of its own.
-    const nodes = [base.name, 'rosapi'].map((name): string => absoluteName(name, namespaceOf(base, process.env)));
-    const names = new Set(parsed.parameters.map(({ name }): string => name));
-    const given = [
-      ...[...names].map((name): [string, unknown] => [name, parameterFor(parsed, name, nodes, [])]),
-      ...Object.entries(fromFlags(flags)),
-    ];
+    const [node = '', rosapi = ''] = [base.name, 'rosapi'].map((name): string =>
+      absoluteName(name, namespaceOf(base, process.env)),
+    );
+    const given = [...fromParameters(parsed, node, rosapi), ...Object.entries(fromFlags(flags))];
     const { use_sim_time: simTime, ...written } = Object.fromEntries(
-      given.filter(([, value]): boolean => value !== undefined && value !== null),
+      given.filter(([, value]): boolean => value !== undefined),
     );
     const rosbridge = readRosbridgeSettings({ ...base.rosbridge, ...written }, warnings);
     const settings = { ...base, rosbridge, use_sim_time: typeof simTime === 'boolean' ? simTime : base.use_sim_time };

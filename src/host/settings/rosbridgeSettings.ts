@@ -76,12 +76,14 @@ export function addressOf({ address, open }: Written): string {
   return address || (open ? '::' : '127.0.0.1');
 }
 
-const check = new LenientCheck<Written>(SCHEMA, [
+export const ROSBRIDGE_GUARDS = [
   'read_only',
   'deadman',
   'token',
   ...ROSBRIDGE_KEYS.filter((key): boolean => key.endsWith('_glob')),
-]);
+];
+
+const check = new LenientCheck<Written>(SCHEMA, ROSBRIDGE_GUARDS);
 
 /** A list may be written as rosbridge wants it, as one text: `"['/a/*', '/b']"`. The empty text is no list. */
 export function listOf(written: string | string[] | undefined): string[] | undefined {

@@ -30,13 +30,13 @@ export class Converter {
   }
 
   /** Zero while a simulated clock has not been heard, as in ROS. */
-  nowOrZero(): Stamp {
+  readonly nowOrZero = (): Stamp => {
     try {
       return this.now();
     } catch {
       return { sec: 0, nanosec: 0 };
     }
-  }
+  };
 
   /** The conversion of a type, or of some of its fields. A wrong path throws `FieldPathError`. */
   compile(type: MessageType, fields?: string[]): ToJson {

@@ -7,7 +7,7 @@ import { checkInTime, type RequestContext } from '../RequestContext.js';
 import { ActionClient } from '../ros/ActionClient.js';
 import type { Requester } from '../ros/Guard.js';
 import type { ServiceClient } from '../ros/ServiceClient.js';
-import { type Client, type Clients, noServer, unavailable } from './Clients.js';
+import { type Client, type Clients, NoServerError, unavailable } from './Clients.js';
 import { Goal, type GoalTracker, type GoalOutcome } from './Goal.js';
 
 export interface CallRequest {
@@ -85,7 +85,7 @@ export class Call {
     if (timeoutMs !== undefined)
       this.#after(timeLeftMs(request), (): void => {
         if (request.goalSteps && this.goal?.state === 'accepted') request.goalSteps.onTimeout();
-        else this.fail(clients.has(name) ? this.#timeout(timeoutMs) : noServer(name));
+        else this.fail(clients.has(name) ? this.#timeout(timeoutMs) : new NoServerError(name));
       });
     const work = clients.use(name, (client): Promise<CallOutcome> => {
       clients.checkType(name);

@@ -174,7 +174,7 @@ export class Clients {
         .servers()
         .filter((server): boolean => this.#ros.guard.listsService(server.name, server.isAction));
       const names = [...new Set(listed.map((server): string => server.name))];
-      throw noServer(name, names.length > 0 ? suggest(name, names) : '');
+      throw new NoServerError(name, names.length > 0 ? suggest(name, names) : '');
     }
   }
 
@@ -188,6 +188,13 @@ export function unavailable(message: string): RpcError {
   return new RpcError(ErrorCode.unavailable, message);
 }
 
-export function noServer(name: string, hint = ''): RpcError {
-  return unavailable(`${name} is unavailable: it has no server. Start its node, or check the name. ${hint}`.trim());
+export class NoServerError extends RpcError {
+  /** For a caller who may not learn the names of the other servers. */
+  readonly withoutHint: string;
+
+  constructor(name: string, hint = '') {
+    const text = `${name} is unavailable: it has no server. Start its node, or check the name.`;
+    super(ErrorCode.unavailable, `${text} ${hint}`.trim());
+    this.withoutHint = text;
+  }
 }

@@ -129,8 +129,8 @@ export class OfferedGoal implements Incoming {
   ): Buffer {
     const [{ converter }, stamped] = [this.#context, withStamp(inner, payload)];
     // By itself first, so that an error's path starts at the payload.
-    converter.toCdr(inner, stamped);
-    return converter.toCdr(outer, { ...members, [key]: stamped });
+    converter.toCdr(inner, stamped, converter.nowOrZero);
+    return converter.toCdr(outer, { ...members, [key]: stamped }, converter.nowOrZero);
   }
 
   #decide(accepted: boolean): void {

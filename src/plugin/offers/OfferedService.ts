@@ -38,7 +38,7 @@ export class OfferedService implements Offered {
     const ended = new Promise<void>((resolve): void => void (onEnded = resolve));
     const answer = (payload: Record<string, unknown> | undefined): void => {
       if (!this.#open.has(abandon)) return;
-      const reply = payload && converter.toCdr(response, withStamp(response, payload));
+      const reply = payload && converter.toCdr(response, withStamp(response, payload), converter.nowOrZero);
       this.#open.delete(abandon);
       clearTimeout(timer);
       onEnded();

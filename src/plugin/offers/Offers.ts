@@ -18,6 +18,8 @@ export interface OfferRequest {
   name: string;
   type: string;
   timeoutMs: number | undefined;
+  /** Only its owner can remove it. */
+  owner: object;
   /** For another JSON form than the plugin's own. */
   converter?: Converter;
   onIncoming: OnIncoming;
@@ -28,6 +30,7 @@ export class Offers {
   readonly #ros: RosNode;
   readonly #log: Logger;
   readonly #offeredByName = new Map<string, Offered>();
+  readonly #ownersByName = new Map<string, object>();
   readonly #lingeringByName = new Map<string, { offered: Offered; gone: Promise<void> }>();
   #openCount = 0;
   #hasEnded = false;
@@ -37,7 +40,14 @@ export class Offers {
     this.#log = log;
   }
 
-  add({ name, type, timeoutMs, converter = this.#ros.converter, onIncoming }: OfferRequest): Results['offers/add'] {
+  add({
+    name,
+    type,
+    timeoutMs,
+    owner,
+    converter = this.#ros.converter,
+    onIncoming,
+  }: OfferRequest): Results['offers/add'] {
     const { guard, types, graph } = this.#ros;
     guard.checkOffer(name, false);
     const kind = types.locate(type, ['srv', 'action']).file.kind === 'srv' ? 'service' : 'action';
@@ -61,6 +71,7 @@ export class Offers {
         ? new OfferedService(this.#ros, types.service(type), terms)
         : new OfferedAction(this.#ros, types.action(type), terms),
     );
+    this.#ownersByName.set(name, owner);
     // It is no error, since a plugin that was killed stays in the graph for a while.
     const warnings = isTaken
       ? [`${name} has another server. Unless that has just ended, both get every request. Stop one.`]
@@ -70,10 +81,13 @@ export class Offers {
   }
 
   /** Resolves when its server has left the graph. */
-  remove(name: string, reason: string): Promise<void> {
+  remove(name: string, owner: object, reason: string): Promise<void> {
     const offered = this.#offeredByName.get(name);
     if (!offered) throw invalidParams('uri', `${name} is not offered.`);
+    if (this.#ownersByName.get(name) !== owner)
+      throw invalidParams('uri', `${name} is offered by someone else, who alone can remove it.`);
     this.#offeredByName.delete(name);
+    this.#ownersByName.delete(name);
     offered.end(reason);
     const gone = this.#linger(name, offered);
     this.#lingeringByName.set(name, { offered, gone });
@@ -83,7 +97,7 @@ export class Offers {
   /** For when the agent has gone. */
   async finish(): Promise<void> {
     this.#hasEnded = true;
-    for (const name of this.#offeredByName.keys()) void this.remove(name, 'Whoever offered it has gone.');
+    for (const [name, owner] of this.#ownersByName) void this.remove(name, owner, 'Whoever offered it has gone.');
     await Promise.all([...this.#lingeringByName.values()].map(({ gone }): Promise<void> => gone));
   }
 

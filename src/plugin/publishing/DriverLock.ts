@@ -20,10 +20,14 @@ export class DriverLock {
 
   constructor(readonly topic: string) {}
 
+  isHeld(now: number): boolean {
+    return now < (this.#newest?.dueAt ?? -Infinity);
+  }
+
   /** The holder, if that is someone other than `sender`. */
   otherHolderThan(sender: string, now: number): string | undefined {
     const holder = this.#newest;
-    return holder && now < (holder.dueAt ?? -Infinity) && holder.sender !== sender ? holder.sender : undefined;
+    return holder && this.isHeld(now) && holder.sender !== sender ? holder.sender : undefined;
   }
 
   /** Throws if the message must give way to another sender's. Returns the sender that it has replaced, if any. */

@@ -100,7 +100,7 @@ export class Publishers extends EventEmitter<Events> {
     if (!isStop) checkInTime(context);
     // With a depth of 1, a robot that restarts gets only the last command or stop, and not the commands before it.
     if (deadmanMs !== undefined && qosOf(plan).durability === 'transient_local')
-      plan = { ...plan, asked: { ...plan.asked, depth: 1 } };
+      plan = { ...plan, historyMs: undefined, asked: { ...plan.asked, depth: 1 } };
     const cdr = this.#ros.converter.toCdr(
       type,
       withStamp(type, payload),
@@ -179,12 +179,14 @@ export class Publishers extends EventEmitter<Events> {
 
   /**
    * Creates a publisher now, which stays until the returned function is called, and for `lingerMs` after that. The first
-   * holder's QoS holds, unless a later one asks for latching.
+   * holder's QoS holds, unless a later one asks for latching while nobody drives. `historyMs` is that of the plan.
    */
-  hold(topic: string, typeName: string, qos: Partial<Qos>): (lingerMs: number) => void {
+  hold(topic: string, typeName: string, qos: Partial<Qos>, historyMs?: number): (lingerMs: number) => void {
     const former = this.#entriesByTopic.get(topic);
-    const keepsQos = former && (former.holders > 0 || former.publisher.isBusy) && qos.durability !== 'transient_local';
-    const plan = this.#plan(topic, typeName, keepsQos ? undefined : qos);
+    const isDriven = former?.publisher.driverLock.isHeld(performance.now());
+    const isInUse = former && (former.holders > 0 || former.publisher.isBusy);
+    const keepsQos = isDriven || (isInUse && qos.durability !== 'transient_local');
+    const plan = keepsQos ? this.#plan(topic, typeName, undefined) : { ...this.#plan(topic, typeName, qos), historyMs };
     const entry = this.#open(topic, plan);
     if (!entry.publisher.isBusy) entry.publisher.open(plan.type, qosOf(plan));
     entry.holders++;

@@ -13,6 +13,8 @@ export interface WriterPlan {
   overrides: Partial<Qos>;
   /** What its readers need. */
   asked: Partial<Qos>;
+  /** How long a message is kept for later readers, if it is only the readers who have asked for that. */
+  historyMs: number | undefined;
   /** Why a command would be misread, if it would. */
   refusal: RpcError | undefined;
   readers: string[];
@@ -25,8 +27,10 @@ export const DEFAULT_DEPTH = 10;
 /** A stream of commands reads a changing graph this often, not with each message. */
 const PLAN_MS = 500;
 
-export function qosOf({ overrides, asked }: WriterPlan): Qos {
-  return { reliability: 'reliable', durability: 'volatile', depth: DEFAULT_DEPTH, ...asked, ...overrides };
+export function qosOf({ overrides, asked, historyMs }: WriterPlan): Qos {
+  const isBrief = historyMs !== undefined && asked.durability === 'transient_local' && !overrides.durability;
+  const usual = { reliability: 'reliable', durability: 'volatile', depth: DEFAULT_DEPTH } as const;
+  return { ...usual, ...(isBrief && { lifespan: historyMs }), ...asked, ...overrides };
 }
 
 /** Keeps the `last` plan for as long as its writer has the same readers. */
@@ -53,6 +57,7 @@ export function decidePlan(
     type,
     overrides,
     asked: qosAskedBy(readers, last?.type === type ? last.asked : {}),
+    historyMs: last?.historyMs,
     refusal: typeMismatch(type, readers, others, types),
     readers: readers.map(({ gid }): string => gid),
     decidedAt: now,

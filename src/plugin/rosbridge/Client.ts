@@ -81,11 +81,9 @@ export class Client implements Session {
 
   resolve(spelt: string, glob: GlobKey): string {
     const { ros, globs } = this.shared;
-    const name = checkRosName(
-      absoluteName(spelt.replace(/^~(?=\/)/, ros.fullName).replace(/(?<=.)\/$/, ''), ros.namespace),
-      'The name',
-    );
-    globs.check(glob, name, spelt);
+    const trimmed = spelt.replace(/(?<=.)\/$/, '');
+    const name = checkRosName(absoluteName(trimmed.replace(/^~(?=\/)/, ros.fullName), ros.namespace), 'The name');
+    globs.check(glob, name, trimmed);
     return name;
   }
 

@@ -115,11 +115,12 @@ export function createHandlers(bridge: Bridge, server: Server, outbox: Outbox): 
         name,
         type,
         timeoutMs: timeout,
+        owner: offerRequests,
         onIncoming: (incoming): void => offerRequests.send(uri, incoming),
       });
     },
     'offers/remove': async ({ uri }): Promise<null> => {
-      await offers.remove(uris.rosName(uri), 'It is no longer offered.');
+      await offers.remove(uris.rosName(uri), offerRequests, 'It is no longer offered.');
       return null;
     },
     'offers/feedback': (params): null => offerRequests.progress(params),

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { FIBONACCI } from '../../support/offers.ts';
-import { bridged, connect } from '../../support/rosbridge.ts';
+import { bridged, connect, parameters, urlOf } from '../../support/rosbridge.ts';
 import { until } from '../../support/until.ts';
 import { test } from '../../support/world.ts';
 
@@ -26,7 +26,8 @@ test('every call is answered', async ({ world }) => {
   expect(await client.call('/light', { dta: true })).toMatchObject(failed('data'));
   expect(await client.call('/nobody', {}, { timeout: 0.2 })).toMatchObject(failed('/nobody'));
   expect(await client.call('/hang', {}, { timeout: 0.2 })).toMatchObject(failed('/hang'));
-  expect(await client.call('no name')).toMatchObject({ result: false });
+  for (const name of ['no name', '', undefined]) expect(await client.call(name)).toMatchObject({ result: false });
+  expect((await client.call('/lihgt')).values).not.toContain('/light');
 });
 
 test('a goal gives feedback, and ends with the status that its server gave', async ({ world }) => {
@@ -100,4 +101,35 @@ test('a hosted action gives feedback, hears a cancellation, and is aborted when 
   await start(4);
   client.socket.terminate();
   expect((await resultOf(4)).status).toBe(6);
+});
+
+test('the agent cannot remove what a client hosts', async ({ world }) => {
+  const agent = await world.agent({ rosbridge: { port: 0 } });
+  const client = await connect(world, await urlOf(agent));
+  client.send('advertise_service', { service: '/door', type: SET_BOOL });
+  await client.settled();
+  await expect(agent.request('offers/remove', { uri: '/plugin_ros/door' })).rejects.toThrow('someone else');
+});
+
+test('the calls of a client that has gone are given up, but only after they were sent', async ({ world }) => {
+  const { peer, server, client } = await bridged(world);
+  await peer.do('serve', { name: '/hang', type: SET_BOOL, hang: true });
+  await client.served('/hang');
+  client.send('call_service', { service: '/hang', timeout: 0 });
+  client.socket.close();
+  await peer.received('/hang', 1, 'request');
+  expect(await server.logged('call_service')).toContain('cancelled');
+});
+
+test('a result that has a header is sent while the simulated clock is unheard', async ({ world }) => {
+  const { peer, client } = await bridged(world, ...parameters({ use_sim_time: true }));
+  const type = 'bridge_test_msgs/Stamped';
+  client.send('advertise_service', { service: '/stamped', type });
+  await until(() => peer.do('is_served', { name: '/stamped', type }));
+  await peer.do('call', { name: '/stamped', payload: {} });
+  await client.next('call_service');
+  client.socket.terminate();
+  expect(await peer.received('/stamped', 1, 'response')).toMatchObject([
+    { header: { stamp: { sec: 0 } }, success: false },
+  ]);
 });

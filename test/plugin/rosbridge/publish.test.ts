@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { speed, speedsAt, speedsUpTo, TWIST } from '../../support/driving.ts';
 import { LATCHED } from '../../support/Peer.ts';
 import { relay } from '../../support/relay.ts';
-import { bridged, connect, heard, parameters } from '../../support/rosbridge.ts';
+import { bridged, connect, heard, parameters, urlOf } from '../../support/rosbridge.ts';
 import { range, until } from '../../support/until.ts';
 import { test } from '../../support/world.ts';
 
@@ -54,6 +54,7 @@ test('a broken frame spoils only itself, and the log says why', async ({ world }
     ['{"op":"subscibe"}', 'subscribe'],
     [publishing({ linaer: { x: 9 } }), 'linear'],
     [publishing(speed(NaN)), 'how JavaScript writes NaN'],
+    [publishing(speed(7)).replace('7', '-Infinity'), '"-inf" for a float'],
   ];
   for (const [index, [frame, reason]] of faults.entries()) {
     const sender = await connect(world, server.url);
@@ -114,4 +115,28 @@ test('a server that is stopped leaves the robot stopped', async ({ world }) => {
   expect(await server.kill('SIGTERM')).toBe(0);
   expect(await driver.closed).toBe(1001);
   await speedsUpTo(peer, 0);
+});
+
+test("another client's advertisement does not replace the publisher of the driver", async ({ world }) => {
+  const [peer, agent] = await world.both({ rosbridge: { port: 0 } });
+  const client = await connect(world, await urlOf(agent));
+  await heard(peer, client, '/cmd_vel', TWIST);
+  const drive = (x) => agent.request('publish', { uri: '/plugin_ros/cmd_vel', payload: speed(x), deadman: 600_000 });
+  await drive(1);
+  client.send('advertise', { topic: '/cmd_vel', type: TWIST, latch: true });
+  await client.settled();
+  await drive(2);
+  expect(await speedsUpTo(peer, 2)).toEqual([1, 2]);
+});
+
+test('what is not latched is kept for a second only, even if its reader asks for history', async ({ world }) => {
+  const { peer, client } = await bridged(world);
+  const lifespanOf = async (topic, qos, more) => {
+    await heard(peer, client, topic, TWIST, qos);
+    client.send('advertise', { topic, type: TWIST, ...more });
+    return (await until(async () => (await peer.do('time_policies', { topic }))[0])).lifespan;
+  };
+  expect(await lifespanOf('/kept', LATCHED)).toBe(1000);
+  expect(await lifespanOf('/latched', LATCHED, { latch: true })).not.toBe(1000);
+  expect(await lifespanOf('/plain')).not.toBe(1000);
 });

@@ -46,7 +46,16 @@ test('TLS, deflate and url_path come from a parameter file as rosbridge has it',
 
 test('what cannot work ends it at the start, with the cause', async ({ world }) => {
   const { port } = await rosbridge(world);
+  const section = (node, values) => [
+    '--port',
+    '0',
+    '--ros-args',
+    '--params-file',
+    world.file(`${node}.yaml`, { [node]: { ros__parameters: values } }),
+  ];
   for (const [args, reason] of [
+    [section('rosbridge', { read_only: true }), 'This one is /rosbridge_websocket'],
+    [section('rosbridge_websocket', { token: null }), 'empty'],
     [['--port', String(port)], 'give another port'],
     [['--port', '0', '--deadman', '/cmd_vel'], '/cmd_vel=500ms'],
     [['--port', '0', ...parameters({ token: '""' })], 'empty'],
@@ -62,7 +71,7 @@ test('what cannot work ends it at the start, with the cause', async ({ world }) 
 test('globs limit topics, services, actions and parameters, and a forbidden call is answered', async ({ world }) => {
   const globs = {
     topics_glob: `"['/both*']"`,
-    topics_sub_glob: '[/re?d]',
+    topics_sub_glob: '[/re?d, /secret/*]',
     services_glob: '"[]"',
     actions_glob: '[/other]',
     params_glob: "['*:speed']",
@@ -74,11 +83,12 @@ test('globs limit topics, services, actions and parameters, and a forbidden call
     await (await peer.advertise(topic, 'std_msgs/Int32', { qos: LATCHED })).publish({ data: 1 });
     client.send('subscribe', { topic });
   }
+  client.send('subscribe', { topic: '/secret/' });
   await peer.listen('/read', 'std_msgs/Int32');
   await heard(peer, client, '/both/ways', 'std_msgs/Int32');
   for (const topic of ['/read', '/both/ways']) client.send('publish', { topic, msg: { data: 2 } });
   await Promise.all([peer.received('/both/ways'), client.received('/read'), server.logged('topics_pub_glob')]);
-  expect([peer.seen('/read'), client.seen('/secret')]).toEqual([[], []]);
+  expect([peer.seen('/read'), client.seen('/secret'), client.seen('/secret/')]).toEqual([[], [], []]);
   expect((await client.call('rosapi/topics')).values.topics).toEqual(['/both/ways', '/read']);
   expect(await client.call('/base/get_parameters')).toMatchObject(FORBIDDEN);
   client.send('send_action_goal', { action: '/fib', action_type: FIBONACCI });
@@ -142,4 +152,17 @@ test('a client that answers no ping is let go', async ({ world }) => {
     await connect(world, server.url, { autoPong: false })
   ).closed;
   expect(await server.logged('no ping')).toContain('websocket_ping_timeout');
+});
+
+test("neither a launch file's defaults nor rosapi's section lift a guard", async ({ world }) => {
+  const settings = { rosbridge: { read_only: true, services_glob: ['/ok'] } };
+  const file = world.file('s.json', { components: [{ id: 'plugin', name: 'plugin_ros', settings }] });
+  const sections = world.file('p.yaml', {
+    rosbridge_websocket: { ros__parameters: { topics_glob: "['/ok']", services_glob: '', read_only: false } },
+    rosapi: { ros__parameters: { topics_glob: '[*]' } },
+  });
+  const server = await rosbridge(world, '--settings', file, '--ros-args', '--params-file', sections);
+  const client = await connect(world, server.url);
+  expect((await client.call('/ok')).values).toContain('read-only');
+  expect((await client.api('topics')).topics).toEqual([]);
 });

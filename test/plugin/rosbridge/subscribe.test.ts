@@ -183,3 +183,16 @@ test('/client_count is latched, and follows the clients', async ({ world }) => {
   second.socket.close();
   expect(await reaches(1)).toBe(true);
 });
+
+test('a second subscription on one connection gets the latched message too, whatever the type of the first', async ({
+  world,
+}) => {
+  const { peer, server, client } = await bridged(world);
+  await (await peer.advertise('/map', 'std_msgs/Int32', { qos: LATCHED })).publish({ data: 1 });
+  client.send('subscribe', { topic: '/map', id: 'wrong', type: 'std_msgs/String' });
+  await server.logged('Correct the type');
+  for (const id of [1, 2]) {
+    client.send('subscribe', { topic: '/map', id, type: 'std_msgs/Int32' });
+    expect((await client.received('/map', id)).at(-1)).toEqual({ data: 1 });
+  }
+});

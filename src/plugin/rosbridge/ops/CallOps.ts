@@ -3,25 +3,29 @@ import { secondsAsMs } from '../../../host/settings/rosbridgeSettings.js';
 import { invalidParams, messageOf } from '../../../protocol/errors.js';
 import { shortTypeName } from '../../../protocol/rosNames.js';
 import { GOAL_STATUS_CODES } from '../../ros/actionMessages.js';
+import { NoServerError } from '../../calls/Clients.js';
 import type { Op } from '../Op.js';
 import { callRosapi, rosapiServiceOf } from '../rosapi/callRosapi.js';
 import type { OpGroup, Session } from '../Session.js';
 import { checkRoom } from './limits.js';
 import { readPayload } from './readPayload.js';
 
+const ORPHAN_MS = 5000;
+
 /** Calls and goals. Each is answered, whatever goes wrong. */
 export class CallOps implements OpGroup {
   readonly handlers = {
     call_service: (op: Op): void => {
-      const [service = '', ownId] = op.required('service').split('#');
+      const { service: written } = op.members;
+      const [service = '', ownId] = typeof written === 'string' ? written.split('#') : [];
       this.#answer(op, { op: 'service_response', id: op.id ?? ownId, service }, {}, (): Promise<object> =>
         this.#call(op, service),
       );
     },
     send_action_goal: (op: Op): void => {
-      const action = op.required('action');
+      const { action } = op.members;
       this.#answer(op, { op: 'action_result', id: op.id, action }, { status: 0 }, (): Promise<object> =>
-        this.#sendGoal(op, action),
+        this.#sendGoal(op, op.required('action')),
       );
     },
     cancel_action_goal: (op: Op): void => {
@@ -32,6 +36,7 @@ export class CallOps implements OpGroup {
   };
   readonly #session: Session;
   readonly #goals = new Set<{ id: unknown; cancellation: AbortController }>();
+  readonly #calls = new Set<AbortController>();
   #openCount = 0;
 
   constructor(session: Session) {
@@ -39,7 +44,9 @@ export class CallOps implements OpGroup {
   }
 
   close(): void {
-    // As in rosbridge, a goal runs on. Some clients connect only for as long as it takes to send one.
+    // Some clients connect only for as long as it takes to send. So a call gets a moment, and a goal runs on, as in rosbridge.
+    if (this.#calls.size > 0)
+      setTimeout((): void => this.#calls.forEach((call): void => cancel(call)), ORPHAN_MS).unref();
   }
 
   #answer(op: Op, head: object, ofFailure: object, work: () => Promise<object>): void {
@@ -52,7 +59,11 @@ export class CallOps implements OpGroup {
         (members): object => ({ ...members, result: true }),
         (error: unknown): object => {
           this.#session.report(`The op "${op.name}"`, error);
-          return { values: messageOf(error), ...ofFailure, result: false };
+          return {
+            values: error instanceof NoServerError ? error.withoutHint : messageOf(error),
+            ...ofFailure,
+            result: false,
+          };
         },
       )
       .then((members): void => {
@@ -64,22 +75,26 @@ export class CallOps implements OpGroup {
   async #call(op: Op, spelt: string): Promise<object> {
     const session = this.#session;
     const { calls, converter, settings, ros } = session.shared;
+    op.required('service');
     const own = rosapiServiceOf(spelt, ros.namespace);
     if (own !== undefined) return { values: await callRosapi(session, own, op) };
     session.checkMayWrite();
-    const outcome = await calls.call(
+    const [name, cancellation] = [session.resolve(spelt, 'services_glob'), new AbortController()];
+    const called = calls.call(
       {
-        name: session.resolve(spelt, 'services_glob'),
+        name,
         payload: (type): Record<string, unknown> => {
           if (!type.name.endsWith('_Request')) throw invalidParams('service', 'it is an action. Use send_action_goal.');
           return readPayload(op, 'args', type);
         },
         requester: 'agent',
         timeoutMs: secondsAsMs(op.number('timeout') ?? settings.default_call_service_timeout),
-        context: session.context(),
+        context: session.context({ signal: cancellation.signal }),
       },
       op.size,
     );
+    this.#calls.add(cancellation);
+    const outcome = await called.finally((): boolean => this.#calls.delete(cancellation));
     return { values: 'cdr' in outcome ? converter.toRawJson(outcome.type, outcome.cdr) : outcome.payload };
   }
 

@@ -11,6 +11,7 @@ import type { Session } from '../Session.js';
 import { Throttle } from './Throttle.js';
 
 export interface SubscribeOptions {
+  type: MessageType | undefined;
   throttleMs: number;
   queueLength: number;
   fragmentSize: number;
@@ -18,12 +19,11 @@ export interface SubscribeOptions {
 }
 
 /** All of one client's subscriptions to a topic. It gets each message once, as the most demanding of them asks. */
-export class ClientSubscription implements TopicListener {
-  readonly borrows = true;
+export class ClientSubscription {
   readonly optionsById = new Map<unknown, SubscribeOptions>();
   readonly #session: Session;
   readonly #topic: SpeltTopic;
-  readonly #type: MessageType | undefined;
+  #options: SubscribeOptions[] = [];
   readonly #lane = new Lane<WaitingFrame>();
   readonly #throttle = new Throttle((sample): void => this.#send(sample));
   #compression: Compression = 'none';
@@ -32,18 +32,16 @@ export class ClientSubscription implements TopicListener {
   constructor(
     session: Session,
     spelt: string,
-    type: MessageType | undefined,
-    readonly requestedQos: Partial<Qos>,
+    readonly qos: Partial<Qos>,
   ) {
     this.#session = session;
     this.#topic = new SpeltTopic(spelt);
-    this.#type = type;
   }
 
   /** Call it when `optionsById` has changed. */
   update(): void {
-    const all = [...this.optionsById.values()];
-    const least = (key: Exclude<keyof SubscribeOptions, 'compression'>): number =>
+    const all = (this.#options = [...this.optionsById.values()]);
+    const least = (key: Exclude<keyof SubscribeOptions, 'compression' | 'type'>): number =>
       Math.min(...all.map((options): number => options[key]));
     const [throttle, isSooner] = [this.#throttle, least('throttleMs') < this.#throttle.intervalMs];
     [throttle.intervalMs, throttle.queueLength, this.#fragmentSize] = [
@@ -56,25 +54,37 @@ export class ClientSubscription implements TopicListener {
     if (isSooner) throttle.restart();
   }
 
-  onState(type: MessageType | undefined, problem: RpcError | undefined): void {
-    if (problem) this.onProblem(problem.message);
-    else if (type && this.#type && type !== this.#type)
-      this.onProblem(
-        `it is ${shortTypeName(type.name)}, not ${shortTypeName(this.#type.name)}. Correct the type, or leave it out.`,
-      );
-  }
-
-  onSample(sample: Sample): void {
-    if ((this.#type ?? sample.type) === sample.type) this.#throttle.offer(sample);
-  }
-
-  onProblem(problem: unknown): void {
-    this.#session.report(`The subscription to ${this.#topic.name}`, problem);
+  /** A feed gives each new listener the latched messages. */
+  newListener(): TopicListener {
+    return {
+      borrows: true,
+      requestedQos: this.qos,
+      onState: (type, problem): void => {
+        if (problem) this.#report(problem.message);
+        else if (type) this.#checkType(type);
+      },
+      onSample: (sample): void => {
+        if (this.#options.some(({ type = sample.type }): boolean => type === sample.type)) this.#throttle.offer(sample);
+      },
+      onProblem: (problem): void => this.#report(problem),
+    };
   }
 
   close(): void {
     this.#throttle.close();
     this.#session.output.withdraw(this.#lane);
+  }
+
+  #checkType(actual: MessageType): void {
+    const wrong = this.#options.find(({ type = actual }): boolean => type !== actual)?.type;
+    if (wrong)
+      this.#report(
+        `it is ${shortTypeName(actual.name)}, not ${shortTypeName(wrong.name)}. Correct the type, or leave it out.`,
+      );
+  }
+
+  #report(problem: unknown): void {
+    this.#session.report(`The subscription to ${this.#topic.name}`, problem);
   }
 
   #send(sample: Sample): void {
@@ -87,7 +97,7 @@ export class ClientSubscription implements TopicListener {
         latchKey: publisher.isLatching ? publisher.gid : undefined,
       });
     } catch (error) {
-      this.onProblem(error);
+      this.#report(error);
     }
   }
 }

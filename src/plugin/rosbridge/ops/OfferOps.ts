@@ -33,6 +33,7 @@ export class OfferOps implements OpGroup {
         const reason = typeof values === 'string' ? values : 'The client that hosts it has failed.';
         // The client has answered, so the caller is not left waiting even if the type cannot say that it failed.
         const isFailure = result === false && !isRecord(values);
+        if (isFailure) this.#session.report('A call of a service that it hosts', reason);
         incoming.finish({ payload: isFailure ? failurePayload(reply, reason) : readPayload(op, 'values', reply) });
       }),
     action_feedback: (op: Op): void => {
@@ -103,12 +104,12 @@ export class OfferOps implements OpGroup {
       if (output.queuedBytes > MAX_UNREAD_BYTES) incoming.fail('The client that hosts it is not reading.');
       else send(id, incoming);
     };
-    shared.offers.add({ name, type, timeoutMs: undefined, converter: shared.converter, onIncoming });
+    shared.offers.add({ name, type, timeoutMs: undefined, owner: this, converter: shared.converter, onIncoming });
     this.#names.add(name);
     shared.withdrawalsByName.set(name, (reason): void => {
       this.#names.delete(name);
       shared.withdrawalsByName.delete(name);
-      void shared.offers.remove(name, reason);
+      void shared.offers.remove(name, this, reason);
     });
   }
 

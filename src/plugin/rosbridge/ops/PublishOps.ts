@@ -17,6 +17,8 @@ interface Advertisement {
 }
 
 const DEFAULT_QUEUE_SIZE = 100;
+/** As in rosbridge, a reader that comes later than this gets no message that was not latched. */
+const UNLATCHED_MS = 1000;
 
 function qosOf(op: Op): Partial<Qos> {
   if (op.members.latch === true) return readQos(op) ?? { durability: 'transient_local', depth: 1 };
@@ -46,7 +48,7 @@ export class PublishOps implements OpGroup {
   }
 
   #advertise(op: Op, typeName: string | undefined): Advertisement {
-    const { ros, publishers } = this.#session.shared;
+    const { ros, publishers, deadmenByTopic } = this.#session.shared;
     const spelt = op.required('topic');
     const known = this.#advertisementsByTopic.get(spelt);
     if (known && typeName !== undefined && ros.types.message(typeName) !== known.type)
@@ -57,7 +59,11 @@ export class PublishOps implements OpGroup {
     const topic = this.#session.resolve(spelt, 'topics_pub_glob');
     ros.guard.checkWrite(topic, 'agent');
     const type = publishers.typeFor(topic, typeName);
-    const advertisement = { topic, type, ids: new Set(), release: publishers.hold(topic, type.name, qosOf(op)) };
+    // A client's QoS could have old commands kept, or a stop dropped.
+    const release = deadmenByTopic.has(topic)
+      ? publishers.hold(topic, type.name, {})
+      : publishers.hold(topic, type.name, qosOf(op), UNLATCHED_MS);
+    const advertisement = { topic, type, ids: new Set(), release };
     this.#advertisementsByTopic.set(spelt, advertisement);
     return advertisement;
   }

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../protocol/limits.js';
+import type { TopicListener } from '../../topics/TopicListener.js';
 import { COMPRESSIONS } from '../MessageEncoder.js';
 import type { Op } from '../Op.js';
 import type { OpGroup, Session } from '../Session.js';
@@ -8,7 +9,7 @@ import { readQos } from './readQos.js';
 
 const DEFAULT_DEPTH = 10;
 
-function optionsOf(op: Op): SubscribeOptions {
+function optionsOf(op: Op): Omit<SubscribeOptions, 'type'> {
   const within = (key: string, most: number): number => Math.max(0, Math.min(op.number(key) ?? 0, most));
   return {
     throttleMs: within('throttle_rate', LIMITS.milliseconds),
@@ -41,15 +42,17 @@ export class SubscribeOps implements OpGroup {
     const [spelt, typeName, options] = [op.required('topic'), op.text('type'), optionsOf(op)];
     const topic = this.#session.resolve(spelt, 'topics_sub_glob');
     const type = typeName === undefined ? undefined : ros.types.message(typeName);
-    const known = this.#entriesByTopic.get(spelt)?.subscription;
+    const entry = this.#entriesByTopic.get(spelt);
+    const known = entry?.subscription;
     if (!known) checkRoom('subscriptions', this.#entriesByTopic.size);
     else if (!known.optionsById.has(op.id)) checkRoom('ids for one topic', known.optionsById.size);
     const qos = { depth: DEFAULT_DEPTH, ...readQos(op) };
-    const subscription = known ?? new ClientSubscription(this.#session, spelt, type, qos);
-    subscription.optionsById.set(op.id, options);
+    const subscription = known ?? new ClientSubscription(this.#session, spelt, qos);
+    subscription.optionsById.set(op.id, { ...options, type });
     subscription.update();
-    if (known) return;
-    const stop = feeds.listen(topic, (): ClientSubscription => subscription, qos.durability !== 'volatile');
+    // A page's second widget needs the latched messages too, so each subscribe listens anew.
+    const stop = feeds.listen(topic, (): TopicListener => subscription.newListener(), qos.durability !== 'volatile');
+    entry?.stop();
     this.#entriesByTopic.set(spelt, { subscription, stop });
   }
 
@@ -63,6 +66,7 @@ export class SubscribeOps implements OpGroup {
     else {
       this.#entriesByTopic.delete(spelt);
       entry.stop();
+      entry.subscription.close();
     }
   }
 }

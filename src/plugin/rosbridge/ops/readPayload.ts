@@ -11,14 +11,14 @@ import type { Op } from '../Op.js';
 
 type Members = Record<string, unknown>;
 
-function withFloats(shape: Shape, value: unknown, forNull: () => string): unknown {
+function withFloats(shape: Shape, value: unknown, forFloat: (value: unknown) => unknown): unknown {
   const { type, array } = shape;
-  if (array) return isList(value) ? value.map((item): unknown => withFloats(elementOf(shape), item, forNull)) : value;
-  if (typeof type === 'string' || !isRecord(value)) return value === null && isFloat(type) ? forNull() : value;
+  if (array) return isList(value) ? value.map((item): unknown => withFloats(elementOf(shape), item, forFloat)) : value;
+  if (typeof type === 'string' || !isRecord(value)) return isFloat(type) ? forFloat(value) : value;
   return Object.fromEntries(
     Object.entries(value).map(([key, member]): [string, unknown] => {
       const field = findField(type, key);
-      return [key, field ? withFloats(field, member, forNull) : member];
+      return [key, field ? withFloats(field, member, forFloat) : member];
     }),
   );
 }
@@ -31,12 +31,15 @@ export function readPayload(op: Op, key: string, type: MessageType, drives = fal
   const members = isList(written)
     ? Object.fromEntries(written.map((item, index): [string, unknown] => [type.fields[index]?.name ?? '', item]))
     : written;
-  const forNull = (): string => {
-    if (drives)
-      throw invalidParams(key, 'has a null, which is how JavaScript writes NaN. A robot is not driven with that.');
-    return 'nan';
+  const forFloat = (value: unknown): unknown => {
+    if (drives && (value === null || !Number.isFinite(Number(value))))
+      throw invalidParams(
+        key,
+        `has ${describeValue(value)} for a float. A robot is driven with finite numbers only, and null is how JavaScript writes NaN.`,
+      );
+    return value ?? 'nan';
   };
-  const payload = op.hasNull ? withFloats({ type }, members, forNull) : members;
+  const payload = op.hasNull || drives ? withFloats({ type }, members, forFloat) : members;
   if (!isRecord(payload)) throw invalidParams(key, `must be an object, not ${describeValue(payload)}.`);
   return payload;
 }
