@@ -42,7 +42,10 @@
   <let name="certfile" value="" unless="$(var ssl)"/>
   <let name="keyfile" value="" unless="$(var ssl)"/>
 
-  <node name="rosbridge_websocket" namespace="$(var namespace)" exec="$(var executable)" args="rosbridge $(var flags)" respawn="$(var respawn)" output="screen">
+  <!-- The command stands in launch-prefix, since that alone is split into words after its variables are filled in. -->
+  <node name="rosbridge_websocket" namespace="$(var namespace)" respawn="$(var respawn)" output="screen"
+        launch-prefix="$(var executable) rosbridge $(var flags)" exec="--ros-args" exec_name="rosbridge_websocket">
+    <param name="ssl" value="$(var ssl)"/>
     <param name="port" value="$(var port)"/>
     <param name="address" value="$(var address)" type="str"/>
     <param name="url_path" value="$(var url_path)" type="str"/>

@@ -20,6 +20,7 @@ const SCHEMA = only(
     port: { type: 'integer', minimum: 0, maximum: 65_535 },
     address: text,
     url_path: text,
+    ssl: flag,
     certfile: text,
     keyfile: text,
     max_message_size: { type: 'number', minimum: 1 },
@@ -37,6 +38,7 @@ const SCHEMA = only(
     actions_glob: list,
     params_glob: list,
     bson_only_mode: flag,
+    authenticate: flag,
     delay_between_messages: idle,
     incoming_queue_size: idle,
     write_queue_size: idle,
@@ -88,11 +90,10 @@ const check = new LenientCheck<Written>(SCHEMA, ROSBRIDGE_GUARDS);
 /** A list may be written as rosbridge wants it, as one text: `"['/a/*', '/b']"`. The empty text is no list. */
 export function listOf(written: string | string[] | undefined): string[] | undefined {
   if (typeof written !== 'string') return written;
-  if (written.trim() === '') return undefined;
-  const items = written
-    .trim()
-    .replace(/^\[(.*)\]$/s, '$1')
-    .split(',');
+  // Launch files often need quotes around it, to keep it a text.
+  const whole = written.trim().replace(/^(['"])(\[.*\]|)\1$/s, '$2');
+  if (whole === '') return undefined;
+  const items = whole.replace(/^\[(.*)\]$/s, '$1').split(',');
   return items.map((item): string => item.trim().replace(/^(['"])(.*)\1$/s, '$2')).filter(Boolean);
 }
 
@@ -124,7 +125,8 @@ export function readRosbridgeSettings(written: unknown, warnings: string[]): Ros
   const checked = check.check(written, warnings, 'rosbridge');
   if (checked.bson_only_mode)
     throw invalidParams('rosbridge.bson_only_mode', 'BSON is not served. Let the client send JSON.');
-  if (!checked.certfile !== !checked.keyfile)
+  if (checked.authenticate) throw invalidParams('rosbridge.authenticate', 'is from ROS 1. Give a token in its place.');
+  if ((checked.ssl || checked.certfile || checked.keyfile) && !(checked.certfile && checked.keyfile))
     throw invalidParams('rosbridge.keyfile', 'TLS needs both certfile and keyfile.');
   if (checked.token === '') throw invalidParams('rosbridge.token', 'is empty, so it would let everyone in.');
   deadmenOf(checked);

@@ -42,6 +42,7 @@ export class Client implements Session {
     readonly webSocket: WebSocket,
     socket: Duplex,
     readonly shared: Shared,
+    isPingedOnlyWhileDriving: boolean,
   ) {
     const { settings, deadmenByTopic, maxQueuedBytes } = shared;
     this.output = new ClientOutput(webSocket, socket, maxQueuedBytes, (text): void => this.#warn('output', text));
@@ -59,16 +60,17 @@ export class Client implements Session {
     if (isWatched || deadmenByTopic.size > 0)
       this.#pings = new Pings(
         webSocket,
-        Math.min(
-          secondsAsMs(settings.websocket_ping_interval),
-          Math.min(...deadmenByTopic.values()) / PINGS_PER_DEADMAN,
-        ),
-        isWatched ? secondsAsMs(settings.websocket_ping_timeout) : Infinity,
+        {
+          intervalMs: secondsAsMs(settings.websocket_ping_interval),
+          timeoutMs: isWatched ? secondsAsMs(settings.websocket_ping_timeout) : Infinity,
+          quickMs: Math.min(...deadmenByTopic.values()) / PINGS_PER_DEADMAN,
+        },
         (): void => {
           this.#warn('ping', 'It has answered no ping within websocket_ping_timeout, so it is disconnected.');
           webSocket.terminate();
         },
       );
+    if (this.#pings && isPingedOnlyWhileDriving) this.#pings.quickUntil = 0;
     webSocket.on('message', (data): void => this.#receive(data));
     webSocket.on('error', (error): void => {
       const isTooLong = codeOf(error) === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH';
@@ -93,6 +95,8 @@ export class Client implements Session {
   }
 
   context({ signal = NEVER, maxAgeMs = Infinity }: Parameters<Session['context']>[0] = {}): RequestContext {
+    if (this.#pings && maxAgeMs < Infinity)
+      this.#pings.quickUntil = Math.max(this.#pings.quickUntil, performance.now() + maxAgeMs);
     const sentAfter = this.#pings?.answeredSentAt ?? performance.now();
     return {
       sender: `the rosbridge client ${this.name}`,
@@ -102,7 +106,7 @@ export class Client implements Session {
         if (signal.aborted) return cancelled();
         if (performance.now() - sentAfter <= maxAgeMs) return undefined;
         return notRun(
-          'it may have been under way for longer than its deadman. Check the link, or give a longer deadman',
+          'it may have been under way for longer than its deadman, since the client has answered no recent ping. Check the link, and that the client reads while it drives',
           ErrorCode.timeout,
         );
       },

@@ -18,6 +18,7 @@ import { Client } from './Client.js';
 import { exposeClients } from './exposeClients.js';
 import { Globs } from './Globs.js';
 import { MessageEncoder } from './MessageEncoder.js';
+import { isHungByPings } from './Pings.js';
 import type { RosSide, Shared } from './Session.js';
 
 const MAX_FRAME_BYTES = 256 * MIB;
@@ -59,6 +60,7 @@ export class RosbridgeServer {
         [...this.#clients].every(({ output }): boolean => output.queuedBytes === 0),
       ),
       withdrawalsByName: new Map(),
+      abandonedGoals: new Set(),
     };
     this.#refusalWarning = new RareWarning(log);
     this.#webSockets = new WebSocketServer({
@@ -136,7 +138,7 @@ export class RosbridgeServer {
       return;
     }
     this.#webSockets.handleUpgrade(request, socket, head, (webSocket): void => {
-      const client = new Client(name, webSocket, socket, this.#shared);
+      const client = new Client(name, webSocket, socket, this.#shared, isHungByPings(request.headers));
       this.#clients.add(client);
       log.info(`rosbridge client ${name} has connected.`);
       webSocket.on('close', (): void => {

@@ -24,6 +24,12 @@ export interface RosSide {
   log: Logger;
 }
 
+export interface SentGoal {
+  id: unknown;
+  action: string;
+  cancellation: AbortController;
+}
+
 /** What all clients have in common. */
 export interface Shared extends RosSide {
   settings: RosbridgeSettings;
@@ -36,6 +42,8 @@ export interface Shared extends RosSide {
   encoder: MessageEncoder;
   /** How to end the offer of each name that a client has advertised. */
   withdrawalsByName: Map<string, (reason: string) => void>;
+  /** The running goals of clients that have gone. */
+  abandonedGoals: Set<SentGoal>;
 }
 
 /** One client, as its ops see it. */

@@ -49,6 +49,20 @@ test('a goal gives feedback, and ends with the status that its server gave', asy
   expect(await long).toMatchObject({ status: 5, result: true });
 });
 
+test('a goal runs on when its client goes, and can be cancelled on a new connection', async ({ world }) => {
+  const { peer, server, client } = await bridged(world);
+  await peer.do('serve_fibonacci', { name: '/fib' });
+  await until(async () => (await client.api('action_servers')).action_servers.includes('/fib'));
+  client.send('send_action_goal', { id: 'g', action: '/fib', args: { order: 10_000 } });
+  client.socket.close();
+  await Promise.all([peer.received('/fib', 1, 'goal'), server.logged('has gone')]);
+  const next = await connect(world, server.url);
+  next.send('subscribe', { topic: '/fib/_action/feedback' });
+  await next.received('/fib/_action/feedback', 5);
+  next.send('cancel_action_goal', { id: 'g', action: 'fib' });
+  expect(await peer.received('/fib', 1, 'canceled')).toEqual([10_000]);
+});
+
 test('a hosted service answers ROS and other clients, says when it fails, and ends with its client', async ({
   world,
 }) => {

@@ -110,6 +110,24 @@ test('with a deadman, a stalled link stops the robot, and what was held up is no
   expect(new Set(speedsAt(peer))).toEqual(new Set([1, 0, 5]));
 });
 
+test("a client like Python's websocket-client is pinged only while it drives", async ({ world }) => {
+  const { peer, server, client } = await bridged(world, '--deadman', '/cmd_vel=1500ms');
+  await heard(peer, client, '/cmd_vel', TWIST);
+  const python = await connect(world, server.url, { origin: server.url.replace('ws', 'http') });
+  let [own, others] = [0, 0];
+  python.socket.on('ping', () => own++);
+  client.socket.on('ping', () => others++);
+  await until(() => others > 6);
+  expect(own).toBe(0);
+  const drive = (x) => python.send('publish', { topic: '/cmd_vel', msg: speed(x) });
+  drive(1);
+  await until(() => drive(2) ?? speedsAt(peer).length > 0);
+  expect(speedsAt(peer)[0]).toBe(2);
+  python.socket.on('ping', () => (others = 0));
+  others = 0;
+  await until(() => others > 2);
+});
+
 test('a server that is stopped leaves the robot stopped', async ({ world }) => {
   const { peer, server, driver } = await driving(world);
   expect(await server.kill('SIGTERM')).toBe(0);

@@ -56,6 +56,7 @@ test('what cannot work ends it at the start, with the cause', async ({ world }) 
   for (const [args, reason] of [
     [section('rosbridge', { read_only: true }), 'This one is /rosbridge_websocket'],
     [section('rosbridge_websocket', { token: null }), 'empty'],
+    [['--port', '0', ...parameters({ ssl: true })], 'needs both certfile and keyfile'],
     [['--port', String(port)], 'give another port'],
     [['--port', '0', '--deadman', '/cmd_vel'], '/cmd_vel=500ms'],
     [['--port', '0', ...parameters({ token: '""' })], 'empty'],
@@ -154,15 +155,18 @@ test('a client that answers no ping is let go', async ({ world }) => {
   expect(await server.logged('no ping')).toContain('websocket_ping_timeout');
 });
 
+// The launch file gives --ros-args twice.
 test("neither a launch file's defaults nor rosapi's section lift a guard", async ({ world }) => {
   const settings = { rosbridge: { read_only: true, services_glob: ['/ok'] } };
   const file = world.file('s.json', { components: [{ id: 'plugin', name: 'plugin_ros', settings }] });
   const sections = world.file('p.yaml', {
-    rosbridge_websocket: { ros__parameters: { topics_glob: "['/ok']", services_glob: '', read_only: false } },
+    rosbridge_websocket: {
+      ros__parameters: { topics_glob: `"['/ok', '/rosout']"`, services_glob: '', read_only: false },
+    },
     rosapi: { ros__parameters: { topics_glob: '[*]' } },
   });
-  const server = await rosbridge(world, '--settings', file, '--ros-args', '--params-file', sections);
+  const server = await rosbridge(world, '--settings', file, '--ros-args', '--ros-args', '--params-file', sections);
   const client = await connect(world, server.url);
   expect((await client.call('/ok')).values).toContain('read-only');
-  expect((await client.api('topics')).topics).toEqual([]);
+  expect((await client.api('topics')).topics).toEqual(['/rosout']);
 });

@@ -6,7 +6,7 @@ import { GOAL_STATUS_CODES } from '../../ros/actionMessages.js';
 import { NoServerError } from '../../calls/Clients.js';
 import type { Op } from '../Op.js';
 import { callRosapi, rosapiServiceOf } from '../rosapi/callRosapi.js';
-import type { OpGroup, Session } from '../Session.js';
+import type { OpGroup, SentGoal, Session } from '../Session.js';
 import { checkRoom } from './limits.js';
 import { readPayload } from './readPayload.js';
 
@@ -29,13 +29,15 @@ export class CallOps implements OpGroup {
       );
     },
     cancel_action_goal: (op: Op): void => {
-      const named = [...this.#goals].filter(({ id }): boolean => id === op.id);
-      if (named.length === 0) throw invalidParams('id', 'this client has no running goal of that id.');
+      const own = [...this.#goals].filter(({ id }): boolean => id === op.id);
+      const named = own.length > 0 ? own : this.#abandoned(op);
+      if (named.length === 0)
+        throw invalidParams('id', 'no goal of that id is running, or it is that of another client.');
       for (const { cancellation } of named) cancel(cancellation);
     },
   };
   readonly #session: Session;
-  readonly #goals = new Set<{ id: unknown; cancellation: AbortController }>();
+  readonly #goals = new Set<SentGoal>();
   readonly #calls = new Set<AbortController>();
   #openCount = 0;
 
@@ -45,8 +47,17 @@ export class CallOps implements OpGroup {
 
   close(): void {
     // Some clients connect only for as long as it takes to send. So a call gets a moment, and a goal runs on, as in rosbridge.
+    for (const goal of this.#goals) this.#session.shared.abandonedGoals.add(goal);
     if (this.#calls.size > 0)
       setTimeout((): void => this.#calls.forEach((call): void => cancel(call)), ORPHAN_MS).unref();
+  }
+
+  /** Such a client comes back on a new connection to cancel. */
+  #abandoned(op: Op): SentGoal[] {
+    const name = this.#session.resolve(op.required('action'), 'actions_glob');
+    return [...this.#session.shared.abandonedGoals].filter(
+      ({ id, action }): boolean => id === op.id && action === name,
+    );
   }
 
   #answer(op: Op, head: object, ofFailure: object, work: () => Promise<object>): void {
@@ -104,7 +115,7 @@ export class CallOps implements OpGroup {
     session.checkMayWrite();
     const [name, typeName] = [session.resolve(action, 'actions_glob'), op.text('action_type')];
     const asked = typeName === undefined ? undefined : ros.types.action(typeName);
-    const goal = { id: op.id, cancellation: new AbortController() };
+    const goal = { id: op.id, action: name, cancellation: new AbortController() };
     this.#goals.add(goal);
     try {
       const outcome = await calls.call(
@@ -131,6 +142,7 @@ export class CallOps implements OpGroup {
       return { values: outcome.payload, status: GOAL_STATUS_CODES[outcome.status] };
     } finally {
       this.#goals.delete(goal);
+      session.shared.abandonedGoals.delete(goal);
     }
   }
 }
