@@ -1,6 +1,5 @@
 import { Lane } from '../../../base/Backlog.js';
 import type { MessageType } from '../../../messages/definitions/definitions.js';
-import type { RpcError } from '../../../protocol/errors.js';
 import type { Qos } from '../../../protocol/params.js';
 import { shortTypeName } from '../../../protocol/rosNames.js';
 import type { Sample } from '../../topics/RemotePublisher.js';
