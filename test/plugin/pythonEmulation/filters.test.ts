@@ -21,7 +21,7 @@ it.each(['int', 'float', 'text', 'bytes', 'list', 'texts', 'tuple', 'dict', 'boo
   (kind) => {
     const texts = fc.sample(expressions[kind], kind === 'text' ? 6000 : 2000);
     const answers = expectAgreement(texts.map((text) => [`repr((lambda x: ${text})(3))`, interpret(text)]));
-    expect(answers.filter((answer) => answer !== null).length).toBeGreaterThan(texts.length / 4);
+    expect(answers.filter((answer) => answer !== null).length).toBeGreaterThan((texts.length * 5) / 12);
   },
 );
 
