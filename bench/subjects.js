@@ -1,33 +1,14 @@
 // Starts each thing that is measured. A subject has `pid`, `stdin`, `stop`, and the `latencies` of what it has sent up.
 import { once } from 'node:events';
-import { copyFileSync, cpSync, mkdirSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
-import { buildAddon, fetchRclnodejs } from '../dist/cli/setup/addon.js';
-import { cachedFolder } from '../dist/cli/setup/cachedFolder.js';
-import { run, step } from '../dist/cli/setup/run.js';
 import { listen } from '../dist/base/hosts.js';
 import { EXECUTABLE, PROGRAM } from '../dist/host/environment/locations.js';
 import { requestLine } from '../dist/protocol/lines.js';
-import { env, install, isolation, nowMs, onLineHeads, start, startPlugin } from './rig.js';
-
-const addonPath = await buildAddon(install);
-
-/** rclnodejs's JavaScript layer writes generated classes into its own folder, so the peer gets a copy. */
-async function preparePeer() {
-  const folder = await cachedFolder('bench-peer', [addonPath, install.prefix], async (target) => {
-    const copy = join(target, 'node_modules/rclnodejs');
-    cpSync(dirname(await fetchRclnodejs()), dirname(copy), { recursive: true });
-    mkdirSync(join(copy, 'build/Release'), { recursive: true });
-    copyFileSync(addonPath, join(copy, 'build/Release/rclnodejs.node'));
-    await step('Generating the peer’s message classes', () =>
-      run('npm', ['run', 'generate-messages'], { cwd: copy, env }),
-    );
-  });
-  return join(folder, 'node_modules/rclnodejs');
-}
+import { env, isolation, nowMs, onLineHeads, start, startPlugin } from './rig.js';
+import { wholeRclnodejs } from './wholeRclnodejs.js';
 
 export function latencyOf(head) {
   const [, sec, nanosec] = /"sec": ?(\d+), ?"nanosec": ?(\d+)/.exec(head) ?? [];
@@ -124,7 +105,7 @@ export const SUBJECTS = {
   'cbor-raw': (load) => serving(load, OURS, RAW),
   'other server': (load) => serving(load, [load.server]),
   'other server, cbor-raw': (load) => serving(load, [load.server], RAW),
-  peer: async (load) => readingLines(script('peer.cjs', { ...load, rclnodejsFolder: await preparePeer() })),
-  floor: (load) => readingFrames(script('floor.cjs', { ...load, addonPath })),
-  discard: (load) => readingFrames(script('floor.cjs', { ...load, addonPath, discard: true })),
+  peer: async (load) => readingLines(script('peer.cjs', { ...load, ...(await wholeRclnodejs()) })),
+  floor: async (load) => readingFrames(script('floor.cjs', { ...load, ...(await wholeRclnodejs()) })),
+  discard: (load) => SUBJECTS.floor({ ...load, discard: true }),
 };

@@ -10,6 +10,7 @@
 #include "built_fields.h"
 #include "fast_dds.h"
 #include "graph_watch.h"
+#include "old_fast_dds.h"
 #include "reader.h"
 #include "writing.h"
 
@@ -17,15 +18,11 @@ namespace {
 
 // There is one node in a process, and so one of these. It is never destroyed, for the same reason as ros::call().
 struct Reading {
-  Reading(void* node, Dds dds, int lost_event, size_t max_bytes, std::function<void()> wake)
-      : node(node), dds(dds), lost_event(lost_event), queue(max_bytes, std::move(wake)) {}
+  Reading(size_t max_bytes, std::function<void()> wake) : queue(max_bytes, std::move(wake)) {}
 
-  void* node;
-  Dds dds;
-  int lost_event;
   MessageQueue queue;
+  std::unique_ptr<WaitSet> wait_set;
   std::map<uint32_t, Reader> readers;
-  ros::Subscription* announcements = nullptr;
   std::optional<GraphWatch> graph_watch;
 };
 
@@ -37,56 +34,48 @@ std::function<void()> caller_of(const Napi::Value& function) {
   return [caller] { caller.NonBlockingCall(); };
 }
 
-void hold_receivers(Arguments arguments) { fast_dds::hold_receivers(arguments[0].As<Napi::Boolean>()); }
+void adapt(Arguments arguments) {
+  const auto features = arguments[1].As<Napi::Object>();
+  const auto introspection = features.Get("introspection").As<Napi::Object>();
+  const Napi::Value lost_event = features.Get("lostEvent");
+  ros::features = {static_cast<ros::Dds>(number_in(arguments[0])),
+                   flag_in(features.Get("hasMessageCallback")),
+                   flag_in(features.Get("hasDeliveryState")),
+                   lost_event.IsNumber() ? std::optional<int>(number_in(lost_event)) : std::nullopt,
+                   flag_in(introspection.Get("hasKeys")),
+                   number_in(introspection.Get("pointersPerField"))};
+  if (ros::features.dds == ros::Dds::kCyclone) cyclone::watch_takes();
+  if (ros::features.dds == ros::Dds::kFastDds && !ros::features.has_delivery_state) old_fast_dds::keep_sequence_numbers();
+}
+
+void hold_receivers(Arguments arguments) { fast_dds::hold_receivers(flag_in(arguments[0])); }
 
 void skip_destructors(Arguments /*arguments*/) { fast_dds::skip_destructors_at_exit(); }
 
 void start(Arguments arguments) {
-  reading = new Reading(pointer_in(arguments[0]), static_cast<Dds>(number_in(arguments[1])),
-                        static_cast<int>(number_in(arguments[2])), number_in(arguments[3]), caller_of(arguments[4]));
+  reading = new Reading(number_in(arguments[1]), caller_of(arguments[2]));
+  if (!ros::features.has_message_callback) reading->wait_set = std::make_unique<WaitSet>(pointer_in(arguments[0]));
 }
 
 void watch_graph(Arguments arguments) {
-  reading->graph_watch.emplace(reading->node, pointer_in(arguments[0]), caller_of(arguments[1]));
+  reading->graph_watch.emplace(pointer_in(arguments[0]), pointer_in(arguments[1]), caller_of(arguments[2]));
 }
 
 void stop(Arguments /*arguments*/) {
-  const ros::Functions& ros = ros::call();
   reading->graph_watch.reset();
   reading->readers.clear();
-  if (reading->announcements != nullptr)
-    ros.destroy_subscription(ros.rmw_node_of(reading->node), reading->announcements);
-}
-
-void attach(uint32_t id, ros::Subscription& subscription) {
-  reading->readers.try_emplace(id, id, subscription, reading->dds, reading->lost_event, reading->queue);
+  reading->wait_set.reset();
 }
 
 void open_reader(Arguments arguments) {
-  attach(number_in(arguments[0]), *ros::call().rmw_subscription_of(pointer_in(arguments[1])));
-}
-
-// rcl would put a slash before the topic's name, so this one subscription is made through rmw.
-void open_announcements(Arguments arguments) {
-  const ros::Functions& ros = ros::call();
-  const void* (*type)() = Library("librmw_dds_common__rosidl_typesupport_cpp.so")
-                              .find(
-                                  "rosidl_typesupport_cpp__get_message_type_support_handle__"
-                                  "rmw_dds_common__msg__ParticipantEntitiesInfo");
-  const ros::QosProfile keep_all_reliable_latched{2, 1, 1, 1, {}, {}, 0, {}, true};
-  const ros::Opaque options;
-  reading->announcements = ros.create_subscription(ros.rmw_node_of(reading->node), type(), "ros_discovery_info",
-                                                   &keep_all_reliable_latched, &options);
-  if (reading->announcements == nullptr) throw std::runtime_error("ros_discovery_info cannot be read");
-  // It holds our own announcement by now.
-  if (reading->dds == Dds::kCyclone) cyclone::keep_sequence_numbers(*reading->announcements);
-  attach(number_in(arguments[0]), *reading->announcements);
+  const uint32_t id = number_in(arguments[0]);
+  reading->readers.try_emplace(id, id, topic_in(arguments, 1), reading->queue, reading->wait_set.get());
 }
 
 void close_reader(Arguments arguments) { reading->readers.erase(number_in(arguments[0])); }
 
 Napi::Value release(Arguments arguments) {
-  const size_t waiting = reading->queue.release(number_in(arguments[0]), arguments[1].As<Napi::Boolean>());
+  const size_t waiting = reading->queue.release(number_in(arguments[0]), flag_in(arguments[1]));
   return Napi::Number::New(arguments.Env(), static_cast<double>(waiting));
 }
 
@@ -142,7 +131,7 @@ Napi::Value finalizer_of(Arguments arguments) {
 Napi::Value fields_of(Arguments arguments) {
   const introspection::TypeSupport* (*type)() = Library(text_in(arguments[0])).find(text_in(arguments[1]));
   auto fields = Napi::Array::New(arguments.Env());
-  for (const BuiltField& built : built_fields(*type(), arguments[2].As<Napi::Boolean>())) {
+  for (const BuiltField& built : built_fields(*type())) {
     auto field = Napi::Object::New(arguments.Env());
     field["name"] = built.name;
     field["typeId"] = built.type_id;
@@ -165,13 +154,13 @@ void encode_base64(Arguments arguments) {
 void trim_heap(Arguments /*arguments*/) { malloc_trim(0); }
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  exports["adapt"] = Napi::Function::New<adapt>(env);
   exports["holdReceivers"] = Napi::Function::New<hold_receivers>(env);
   exports["skipDestructorsAtExit"] = Napi::Function::New<skip_destructors>(env);
   exports["start"] = Napi::Function::New<start>(env);
   exports["watchGraph"] = Napi::Function::New<watch_graph>(env);
   exports["stop"] = Napi::Function::New<stop>(env);
   exports["openReader"] = Napi::Function::New<open_reader>(env);
-  exports["openAnnouncements"] = Napi::Function::New<open_announcements>(env);
   exports["closeReader"] = Napi::Function::New<close_reader>(env);
   exports["release"] = Napi::Function::New<release>(env);
   exports["collect"] = Napi::Function::New<collect>(env);

@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "ros.h"
+
 struct BuiltField {
   std::string name;
   int type_id;
@@ -35,7 +37,7 @@ struct Member {
   size_t array_size;
   bool is_bounded;
   uint32_t offset;
-  std::array<void*, 7> default_and_functions;
+  // Pointers follow, of which Humble added two.
 };
 
 struct Members {
@@ -44,17 +46,18 @@ struct Members {
   uint32_t count;
   size_t size;
   // The same goes for the pointer to the members.
-  std::array<const Member*, 2> members;
+  std::array<const uint8_t*, 2> members;
 };
 
 }  // namespace introspection
 
-inline std::vector<BuiltField> built_fields(const introspection::TypeSupport& type, bool has_keys) {
+inline std::vector<BuiltField> built_fields(const introspection::TypeSupport& type) {
   const auto& message = *static_cast<const introspection::Members*>(type.data);
-  const size_t place = has_keys ? 1 : 0;
+  const size_t place = ros::features.has_keys ? 1 : 0;
+  const size_t stride = sizeof(introspection::Member) + ros::features.pointers_per_field * sizeof(void*);
   std::vector<BuiltField> fields;
   for (uint32_t index = 0; index < message.count; index++) {
-    const auto& member = message.members[place][index];
+    const auto& member = *reinterpret_cast<const introspection::Member*>(message.members[place] + index * stride);
     const auto* nested =
         member.nested == nullptr ? nullptr : static_cast<const introspection::Members*>(member.nested->data);
     fields.push_back({member.name, member.type_id,

@@ -1,18 +1,21 @@
 #include "cyclone.h"
 
+#include <algorithm>
 #include <atomic>
 #include <climits>
 #include <cstdlib>
 #include <cstring>
+#include <mutex>
 #include <string_view>
 #include <utility>
 
+#include "imports.h"
 #include "writable.h"
 
 namespace cyclone {
 namespace {
 
-// The beginnings of the structs that Cyclone 0.10 shares with the code that stores its samples, which is the RMW.
+// The beginnings of the structs that Cyclone 0.7, 0.8 and 0.10 share with the code that stores its samples, which is the RMW.
 
 struct Operations;
 
@@ -40,8 +43,13 @@ constexpr size_t kPacketHeaderBytes = 48;
 struct Operations {
   std::array<void*, 2> before;
   Sample* (*from_packets)(const void* type, int kind, const Fragment* first, size_t size);
-  std::array<void*, 3> between;
-  void (*copy_out)(const Sample*, size_t offset, size_t size, void* target);
+};
+
+// dds_sample_info, which is public.
+struct SampleInfo {
+  std::array<uint32_t, 3> states;
+  bool has_data;
+  int64_t source_timestamp;
 };
 
 // The start of a DATA or DATA_FRAG submessage, by the RTPS standard.
@@ -57,9 +65,8 @@ constexpr uint8_t kDataFragment = 0x16;
 
 struct Functions {
   Library ddsc{"libddsc.so.0"};
-  int32_t (*read)(int32_t reader, Sample**, uint32_t count, ros::Opaque* info,
-                  uint32_t mask) = ddsc.find("dds_readcdr");
-  void (*unreference)(Sample*) = ddsc.find("ddsi_serdata_unref");
+  int32_t (*take)(int32_t reader, Sample**, uint32_t count, SampleInfo*, uint32_t mask) = ddsc.find("dds_takecdr");
+  int32_t (*wait_for_acknowledgements)(int32_t writer, int64_t nanoseconds) = ddsc.find("dds_wait_for_acks");
   // The result starts with the publisher's id.
   ros::Gid* (*describe_publisher)(int32_t reader, uint64_t handle) = ddsc.find("dds_get_matched_publication_data");
   void (*free_description)(ros::Gid*) = ddsc.find("dds_builtintopic_free_endpoint");
@@ -70,22 +77,26 @@ const Functions& call() {
   return *functions;
 }
 
-// The RMW's private data starts with the reader. Cyclone checks such a handle, so a wrong one only fails.
-int32_t reader_of(const ros::Subscription& subscription) { return *static_cast<const int32_t*>(subscription.data); }
+// The RMW's private data starts with the reader or writer. Cyclone checks such a handle, so a wrong one only fails.
+int32_t handle_of(const ros::Entity& entity) { return *static_cast<const int32_t*>(entity.data); }
 
 bool is_known_version() {
   Dl_info library{};
   std::array<char, PATH_MAX> path{};
-  return dladdr(reinterpret_cast<void*>(call().read), &library) != 0 &&
-         realpath(library.dli_fname, path.data()) != nullptr &&
-         std::string_view(path.data()).find("/libddsc.so.0.10.") != std::string_view::npos;
+  if (dladdr(reinterpret_cast<void*>(call().take), &library) == 0 || realpath(library.dli_fname, path.data()) == nullptr)
+    return false;
+  const auto known = {"/libddsc.so.0.7.", "/libddsc.so.0.8.", "/libddsc.so.0.10."};
+  return std::any_of(known.begin(), known.end(), [&](const char* name) {
+    return std::string_view(path.data()).find(name) != std::string_view::npos;
+  });
 }
 
 std::atomic<const Operations*> saved_operations{nullptr};
 thread_local int64_t number_just_taken = 0;
+thread_local int64_t timestamp_just_taken = 0;
 
 // Cyclone reads its table of functions with no barrier, so another thread may call our wrapper just before it can see
-// the original pointers that we saved.
+// the original pointer that we saved.
 const Operations& original() {
   const Operations* operations = nullptr;
   while (operations == nullptr) operations = saved_operations;
@@ -102,35 +113,44 @@ Sample* from_packets_with_number(const void* type, int kind, const Fragment* fir
   return sample;
 }
 
-void copy_out_with_number(const Sample* sample, size_t offset, size_t size, void* target) {
-  number_just_taken = sample->written_at < 0 && sample->written_at != INT64_MIN ? -sample->written_at : 0;
-  original().copy_out(sample, offset, size, target);
+// The number is in the packets, which only one function of the RMW sees. So that is wrapped, in the RMW's one table.
+void keep_sequence_numbers(const Sample& any) {
+  if (!is_known_version() || !make_writable(any.operations)) return;
+  saved_operations = new Operations(*any.operations);
+  __atomic_store_n(&any.operations->from_packets, &from_packets_with_number, __ATOMIC_RELEASE);
+}
+
+// The RMW takes one sample at a time. The first of all is the plugin's own announcement.
+int32_t our_take(int32_t reader, Sample** samples, uint32_t most, SampleInfo* info, uint32_t mask) {
+  const int32_t count = call().take(reader, samples, most, info, mask);
+  if (count != 1 || !info->has_data) return count;
+  const Sample& sample = **samples;
+  static std::once_flag once;
+  std::call_once(once, keep_sequence_numbers, sample);
+  const bool is_numbered = saved_operations != nullptr && sample.written_at < 0 && sample.written_at != INT64_MIN;
+  number_just_taken = is_numbered ? -sample.written_at : 0;
+  timestamp_just_taken = info->source_timestamp;
+  return count;
 }
 
 }  // namespace
 
-// The number is in the packets, which only the RMW's own two functions see. So those are wrapped, in its one table.
-void keep_sequence_numbers(const ros::Subscription& subscription) {
-  Sample* sample = nullptr;
-  ros::Opaque info;
-  if (saved_operations != nullptr || !is_known_version() ||
-      call().read(reader_of(subscription), &sample, 1, &info, 0) != 1)
-    return;
-  Operations* table = sample->operations;
-  call().unreference(sample);
-  if (!make_writable(table)) return;
-  saved_operations = new Operations(*table);
-  __atomic_store_n(&table->copy_out, &copy_out_with_number, __ATOMIC_RELEASE);
-  __atomic_store_n(&table->from_packets, &from_packets_with_number, __ATOMIC_RELEASE);
+void watch_takes() {
+  call();
+  redirect_import("/librmw_cyclonedds_cpp.so", "dds_takecdr", &our_take);
 }
 
-MessageInfoMender::MessageInfoMender(const ros::Subscription& subscription) : reader_(reader_of(subscription)) {
-  call();
+bool is_acknowledged(const ros::Entity& publisher) {
+  constexpr int32_t kTimeout = -10;
+  return call().wait_for_acknowledgements(handle_of(publisher), 0) != kTimeout;
 }
+
+MessageInfoMender::MessageInfoMender(const ros::Entity& subscription) : reader_(handle_of(subscription)) {}
 
 void MessageInfoMender::mend(ros::MessageInfo& info) {
   constexpr size_t kMaxRemembered = 1024;
   info.publication_sequence_number = std::exchange(number_just_taken, 0);
+  if (info.source_timestamp == 0) info.source_timestamp = timestamp_just_taken;
   uint64_t handle = 0;
   std::memcpy(&handle, info.publisher.data(), sizeof handle);
   if (const auto known = gids_by_handle_.find(handle); known != gids_by_handle_.end()) {

@@ -1,7 +1,5 @@
 #include "fast_dds.h"
 
-#include <dlfcn.h>
-#include <link.h>
 #include <sys/socket.h>
 
 #include <algorithm>
@@ -9,11 +7,10 @@
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
-#include <string_view>
 #include <thread>
 
+#include "imports.h"
 #include "rediscovery.h"
-#include "writable.h"
 
 namespace fast_dds {
 namespace {
@@ -72,44 +69,16 @@ ssize_t our_sendmsg(int socket, const msghdr* message, int flags) {
   return sendmsg(socket, message, flags);
 }
 
-// The loader has turned these entries into addresses. NOLINTBEGIN(performance-no-int-to-ptr)
-template <typename Entry>
-const Entry* table_of(const link_map& library, Elf64_Sxword tag) {
-  for (const Elf64_Dyn* entry = library.l_ld; entry->d_tag != DT_NULL; entry++)
-    if (entry->d_tag == tag) return reinterpret_cast<const Entry*>(entry->d_un.d_ptr);
-  return nullptr;
-}
-
-// Makes this library, and no other, call ours for the functions that it sends and receives datagrams with.
-void redirect_imports(const link_map& library) {
-  const auto* imports = table_of<Elf64_Rela>(library, DT_JMPREL);
-  const auto* symbols = table_of<Elf64_Sym>(library, DT_SYMTAB);
-  const auto* names = table_of<char>(library, DT_STRTAB);
-  const size_t count = reinterpret_cast<size_t>(table_of<char>(library, DT_PLTRELSZ)) / sizeof(Elf64_Rela);
-  for (const Elf64_Rela* import = imports; import != imports + count; import++) {
-    const std::string_view name = names + symbols[ELF64_R_SYM(import->r_info)].st_name;
-    auto* slot = reinterpret_cast<uintptr_t*>(library.l_addr + import->r_offset);
-    const auto redirect = [&](std::string_view function, auto* ours) {
-      if (name == function && make_writable(slot)) *slot = reinterpret_cast<uintptr_t>(ours);
-    };
-    redirect("recvfrom", &our_recvfrom);
-    redirect("recvmsg", &our_recvmsg);
-    redirect("sendto", &our_sendto);
-    redirect("sendmsg", &our_sendmsg);
-  }
-}
-// NOLINTEND(performance-no-int-to-ptr)
-
 }  // namespace
 
 void hold_receivers(bool is_held) {
   are_held = is_held;
-  link_map* library = nullptr;
-  if (!is_held || dlinfo(dlopen(nullptr, RTLD_LAZY), RTLD_DI_LINKMAP, static_cast<void*>(&library)) != 0) return;
-  for (; library != nullptr; library = library->l_next) {
-    const std::string_view path = library->l_name;
-    for (const char* name : {"/libfastrtps.so", "/libfastdds.so"})
-      if (path.find(name) != std::string_view::npos) redirect_imports(*library);
+  if (!is_held) return;
+  for (const char* library : {"/libfastrtps.so", "/libfastdds.so"}) {
+    redirect_import(library, "recvfrom", &our_recvfrom);
+    redirect_import(library, "recvmsg", &our_recvmsg);
+    redirect_import(library, "sendto", &our_sendto);
+    redirect_import(library, "sendmsg", &our_sendmsg);
   }
 }
 

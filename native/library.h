@@ -23,10 +23,12 @@ class Library {
   };
 
   // Also searches the libraries that this one needs.
+  [[nodiscard]] Symbol find_if_present(const std::string& name) const { return {dlsym(handle_, name.c_str())}; }
+
   [[nodiscard]] Symbol find(const std::string& name) const {
-    void* address = dlsym(handle_, name.c_str());
-    if (address == nullptr) throw std::runtime_error(file_ + " has no " + name);
-    return {address};
+    const Symbol symbol = find_if_present(name);
+    if (symbol.address == nullptr) throw std::runtime_error(file_ + " has no " + name);
+    return symbol;
   }
 
  private:

@@ -2,6 +2,8 @@
 
 #include <chrono>
 
+#include "old_fast_dds.h"
+
 namespace {
 
 constexpr double kNanosecondsPerMs = 1e6;
@@ -18,36 +20,46 @@ double epoch_ms() {
 
 }  // namespace
 
-Reader::Reader(uint32_t id, ros::Subscription& subscription, Dds dds, int lost_event, MessageQueue& queue)
-    : id_(id), subscription_(subscription), dds_(dds), queue_(queue) {
-  if (dds == Dds::kCyclone) mender_.emplace(subscription);
-  // The RMW may call back from within this, holding a lock. `announcements_` starts at 1, so that callback only counts.
-  if (ros_.set_message_callback(&subscription, on_message, this) != ros::kOk) {
-    ros_.reset_error();
-    throw std::runtime_error("this RMW cannot tell when a message arrives");
-  }
-  is_setting_callback = true;
-  has_lost_event_ = ros_.init_event(&lost_event_, &subscription, lost_event) == ros::kOk &&
-                    ros_.set_event_callback(&lost_event_, on_lost, this) == ros::kOk;
-  is_setting_callback = false;
-  if (!has_lost_event_) ros_.reset_error();
+Reader::Reader(uint32_t id, const ros::Topic& topic, MessageQueue& queue, WaitSet* wait_set)
+    : id_(id), subscription_(topic), queue_(queue), wait_set_(wait_set) {
+  if (ros::features.dds == ros::Dds::kCyclone) mender_.emplace(subscription_.entity());
+  if (wait_set_ == nullptr) set_callbacks();
   take_all();
+  if (wait_set_ != nullptr) wait_set_->add(subscription_.entity(), [this] { return take_one(); });
 }
 
 // The RMW holds one lock both to call back and to clear the callback, so none is running after this.
 Reader::~Reader() {
   if (has_lost_event_) ros_.set_event_callback(&lost_event_, nullptr, nullptr);
-  ros_.set_message_callback(&subscription_, nullptr, nullptr);
+  if (wait_set_ != nullptr)
+    wait_set_->remove(subscription_.entity());
+  else
+    ros_.set_message_callback(&subscription_.entity(), nullptr, nullptr);
   queue_.remove(id_);
+}
+
+void Reader::set_callbacks() {
+  // The RMW may call back from within this, holding a lock. `announcements_` starts at 1, so that callback only counts.
+  if (ros_.set_message_callback(&subscription_.entity(), on_message, this) != ros::kOk) {
+    ros_.reset_error();
+    throw std::runtime_error("this RMW cannot tell when a message arrives");
+  }
+  const std::optional<int> lost_event = ros::features.lost_event;
+  is_setting_callback = true;
+  has_lost_event_ = lost_event && ros_.init_event(&lost_event_, &subscription_.entity(), *lost_event) == ros::kOk &&
+                    ros_.set_event_callback(&lost_event_, on_lost, this) == ros::kOk;
+  is_setting_callback = false;
+  if (!has_lost_event_) ros_.reset_error();
 }
 
 void Reader::take_if_due() {
   if (is_due_.exchange(false)) take();
 }
 
+// Another RMW may call back with its own queue locked, as Zenoh's does, so there the main thread takes.
 void Reader::on_message(const void* self, size_t /*count*/) {
   Reader& reader = reader_at(self);
-  if (reader.dds_ == Dds::kOther) {
+  if (ros::features.dds == ros::Dds::kOther) {
     reader.leave_to_main_thread();
   } else {
     reader.take();
@@ -93,12 +105,13 @@ void Reader::take_loss() {
 bool Reader::take_one() {
   ros::SerializedMessage serialized{nullptr, 0, 0, ros_.default_allocator()};
   ros::MessageInfo info{};
-  bool is_taken = false;
-  if (ros_.take(&subscription_, &serialized, &is_taken, &info, nullptr) != ros::kOk) ros_.reset_error();
+  const bool is_taken = subscription_.take(serialized, info);
   Message message;
   message.cdr.reset(serialized.buffer);
   if (!is_taken) return false;
   if (mender_) mender_->mend(info);
+  if (ros::features.dds == ros::Dds::kFastDds && !ros::features.has_delivery_state)
+    info.publication_sequence_number = old_fast_dds::sequence_number(info.publisher);
   message.size = serialized.length;
   message.publisher = info.publisher;
   message.sequence_number = std::max<int64_t>(0, info.publication_sequence_number);

@@ -5,15 +5,14 @@
 
 #include "cyclone.h"
 #include "message_queue.h"
-#include "ros.h"
+#include "subscription.h"
+#include "wait_set.h"
 
-// Another RMW may call back with its own queue locked, as Zenoh's does, so there the main thread takes.
-enum class Dds : uint8_t { kOther, kFastDds, kCyclone };
-
-// Moves a subscription's messages to the queue as they arrive. It must be destroyed before the subscription is.
+// A subscription that moves its messages to the queue as they arrive.
 class Reader {
  public:
-  Reader(uint32_t id, ros::Subscription& subscription, Dds dds, int lost_event, MessageQueue& queue);
+  // With a wait set, that takes the messages, and not ROS's callback.
+  Reader(uint32_t id, const ros::Topic& topic, MessageQueue& queue, WaitSet* wait_set);
   ~Reader();
   Reader(const Reader&) = delete;
   Reader& operator=(const Reader&) = delete;
@@ -24,6 +23,7 @@ class Reader {
  private:
   static void on_message(const void* self, size_t count);
   static void on_lost(const void* self, size_t count);
+  void set_callbacks();
   void leave_to_main_thread();
   void take();
   void take_all();
@@ -32,9 +32,9 @@ class Reader {
 
   const ros::Functions& ros_ = ros::call();
   const uint32_t id_;
-  ros::Subscription& subscription_;
-  const Dds dds_;
+  const Subscription subscription_;
   MessageQueue& queue_;
+  WaitSet* wait_set_;
   std::optional<cyclone::MessageInfoMender> mender_;
   ros::Opaque lost_event_;
   bool has_lost_event_ = false;

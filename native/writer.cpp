@@ -3,22 +3,13 @@
 #include <cstring>
 #include <utility>
 
-namespace {
+#include "cyclone.h"
+#include "old_fast_dds.h"
 
-std::runtime_error ros_error() {
-  const std::runtime_error error(ros::call().error_text().data());
-  ros::call().reset_error();
-  return error;
-}
-
-}  // namespace
-
-Writer::Writer(void* node, const void* type, const std::string& topic, const ros::QosProfile& qos,
-               std::function<Stamp()> now)
-    : node_(node), now_(std::move(now)) {
+Writer::Writer(const ros::Topic& topic, std::function<Stamp()> now) : node_(topic.node), now_(std::move(now)) {
   ros::PublisherOptions options = ros_.default_publisher_options();
-  options.qos = qos;
-  if (ros_.init_publisher(&publisher_, node, type, topic.c_str(), &options) != ros::kOk) throw ros_error();
+  options.qos = topic.qos;
+  if (ros_.init_publisher(&publisher_, node_, topic.type, topic.name.c_str(), &options) != ros::kOk) throw ros::take_error();
 }
 
 Writer::~Writer() {
@@ -73,20 +64,25 @@ std::string Writer::take_failure() {
 
 size_t Writer::matched_readers() const {
   size_t count = 0;
-  if (ros_.count_matched(&publisher_, &count) != ros::kOk) throw ros_error();
+  if (ros_.count_matched(&publisher_, &count) != ros::kOk) throw ros::take_error();
   return count;
 }
 
+// An RMW that cannot tell is not waited for.
 bool Writer::is_acknowledged() const {
-  const int result = ros_.wait_for_acknowledgements(&publisher_, 0);
-  if (result != ros::kOk) ros_.reset_error();
-  // An RMW that cannot tell is not waited for.
-  return result != ros::kTimeout;
+  if (ros::features.has_delivery_state) {
+    const int result = ros_.wait_for_acknowledgements(&publisher_, 0);
+    if (result != ros::kOk) ros_.reset_error();
+    return result != ros::kTimeout;
+  }
+  const ros::Entity& publisher = *ros_.rmw_publisher_of(&publisher_);
+  if (ros::features.dds == ros::Dds::kCyclone) return cyclone::is_acknowledged(publisher);
+  return ros::features.dds != ros::Dds::kFastDds || old_fast_dds::is_acknowledged(publisher);
 }
 
 void Writer::publish(uint8_t* cdr, size_t size) const {  // NOLINT(readability-non-const-parameter): ROS's struct
   const ros::SerializedMessage message{cdr, size, size, ros_.default_allocator()};
-  if (ros_.publish(&publisher_, &message, nullptr) != ros::kOk) throw ros_error();
+  if (ros_.publish(&publisher_, &message, nullptr) != ros::kOk) throw ros::take_error();
 }
 
 void Writer::send_stop(Stop& stop) {

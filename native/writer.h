@@ -25,8 +25,7 @@ class Writer {
     std::vector<Clock::time_point> times;
   };
 
-  Writer(void* node, const void* type, const std::string& topic, const ros::QosProfile& qos,
-         std::function<Stamp()> now);
+  Writer(const ros::Topic& topic, std::function<Stamp()> now);
   ~Writer();
   Writer(const Writer&) = delete;
   Writer& operator=(const Writer&) = delete;

@@ -37,23 +37,7 @@ void send_last_stops() {
 }
 
 void open_writer(Arguments arguments) {
-  const auto policies = arguments[5].As<Napi::Object>();
-  const auto number = [&](const char* key) { return static_cast<int>(number_in(policies.Get(key))); };
-  const auto duration = [&](const char* key) {
-    const auto nanoseconds = static_cast<uint64_t>(policies.Get(key).As<Napi::Number>().Int64Value());
-    return ros::Duration{nanoseconds / 1'000'000'000, nanoseconds % 1'000'000'000};
-  };
-  const ros::QosProfile qos{number("history"),
-                            number_in(policies.Get("depth")),
-                            number("reliability"),
-                            number("durability"),
-                            duration("deadline"),
-                            duration("lifespan"),
-                            number("liveliness"),
-                            duration("lease"),
-                            false};
-  const void* (*type)() = Library(text_in(arguments[2])).find(text_in(arguments[3]));
-  auto writer = std::make_unique<Writer>(pointer_in(arguments[1]), type(), text_in(arguments[4]), qos, now);
+  auto writer = std::make_unique<Writer>(topic_in(arguments, 1), now);
   const std::scoped_lock lock(writers->mutex);
   writers->by_id[number_in(arguments[0])] = std::move(writer);
 }
@@ -109,9 +93,9 @@ Napi::Value is_acknowledged(Arguments arguments) {
   return Napi::Boolean::New(arguments.Env(), writer_in(arguments[0]).is_acknowledged());
 }
 
-void follow_clock(Arguments arguments) {
-  writers->sim_clock.emplace(*ros::call().rmw_subscription_of(pointer_in(arguments[0])));
-}
+void follow_clock(Arguments arguments) { writers->sim_clock.emplace(topic_in(arguments, 0)); }
+
+void leave_clock(Arguments /*arguments*/) { writers->sim_clock.reset(); }
 
 Napi::Value sim_time(Arguments arguments) {
   const auto stamp = writers->sim_clock ? writers->sim_clock->now() : std::nullopt;
@@ -134,5 +118,6 @@ void export_writing(Napi::Env env, Napi::Object exports) {
   exports["matchedReaders"] = Napi::Function::New<matched_readers>(env);
   exports["isAcknowledged"] = Napi::Function::New<is_acknowledged>(env);
   exports["followClock"] = Napi::Function::New<follow_clock>(env);
+  exports["leaveClock"] = Napi::Function::New<leave_clock>(env);
   exports["simTime"] = Napi::Function::New<sim_time>(env);
 }

@@ -19,6 +19,7 @@ import { cachedFolder } from '../dist/cli/setup/cachedFolder.js';
 import { buildNativeAddon } from '../dist/cli/setup/nativeAddon.js';
 import { run, step } from '../dist/cli/setup/run.js';
 import { setUp } from '../dist/cli/setup/setUp.js';
+import { DISTROS as ALL_DISTROS } from '../dist/host/environment/distros.js';
 import { findRos } from '../dist/host/environment/findRos.js';
 import {
   addonFileName,
@@ -30,7 +31,7 @@ import {
 import { checkFitsUbuntu, dependenciesOf } from './deb-dependencies.js';
 
 const NODE_VERSION = '24.24.0';
-const DISTROS = ['foxy', 'galactic', 'humble', 'iron', 'jazzy', 'kilted'];
+const DISTROS = ALL_DISTROS.flatMap(({ name, ubuntu }) => (ubuntu ? name : []));
 const CPU_BY_ARCH = { amd64: 'x64', arm64: 'arm64' };
 const SHIPPED = [
   'bin',

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { basename } from 'node:path';
+import { distroOf } from '../dist/host/environment/distros.js';
 
 /** The GCC release that introduced each version of libstdc++'s symbols. */
 const GCC_BY_GLIBCXX_PATCH = {
@@ -20,9 +21,6 @@ const GCC_BY_GLIBCXX_PATCH = {
 };
 const GCC_BY_CXXABI_PATCH = { 9: 5, 10: 6, 11: 7, 12: 9, 13: 11, 14: 13, 15: 14 };
 const SYSTEM_PACKAGES = { 'libgcc_s.so.1': 'libgcc-s1', 'libatomic.so.1': 'libatomic1' };
-/** For the distros that have a prebuilt addon: their Ubuntu, with its glibc 2.x and the GCC of its libstdc++. */
-const NOBLE = { name: '24.04', glibc: 39, gcc: 14 };
-const UBUNTU_BY_DISTRO = { humble: { name: '22.04', glibc: 35, gcc: 12 }, jazzy: NOBLE, kilted: NOBLE };
 
 /** It is read from the binaries, which also works for another architecture. */
 function needsOf(binaries) {
@@ -43,7 +41,7 @@ function needsOf(binaries) {
 
 /** A compiler on a newer system can make a binary that the robot's Ubuntu will not load. */
 export function checkFitsUbuntu(binaries, distro) {
-  const ubuntu = UBUNTU_BY_DISTRO[distro];
+  const { ubuntu } = distroOf({ distro });
   for (const binary of binaries) {
     const { glibc, gcc } = needsOf([binary]);
     if (glibc > ubuntu.glibc || gcc > ubuntu.gcc)

@@ -1,4 +1,4 @@
-import { isBeforeIron } from '../dist/host/environment/findRos.js';
+import { featuresOf } from '../dist/host/environment/distros.js';
 import { expectedVendor } from '../dist/host/environment/rosEnvironment.js';
 import { FAST_DDS } from '../dist/host/environment/vendors.js';
 
@@ -8,13 +8,14 @@ export const isNetworkPrivate = process.env.ROS_NETWORK_IS_PRIVATE === '1';
 /** The variables that choose the RMW of this shell, and keep it on this host. Throws if they would not be enough. */
 export function isolationFor(install) {
   const vendor = expectedVendor(install, process.env);
-  if (!isNetworkPrivate && (isBeforeIron(install) || vendor !== FAST_DDS))
+  const { hasDiscoveryRange } = featuresOf(install);
+  if (!isNetworkPrivate && (!hasDiscoveryRange || vendor !== FAST_DDS))
     throw new Error(
       'This distro or RMW needs a network namespace, to keep DDS on this host. ' +
         'Run the npm script, as root or where unprivileged user namespaces are allowed.',
     );
   return {
     ...(process.env.RMW_IMPLEMENTATION && { RMW_IMPLEMENTATION: process.env.RMW_IMPLEMENTATION }),
-    ...(isBeforeIron(install) ? { ROS_LOCALHOST_ONLY: '1' } : { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' }),
+    ...(hasDiscoveryRange ? { ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST' } : { ROS_LOCALHOST_ONLY: '1' }),
   };
 }

@@ -4,7 +4,6 @@ import { buildMessagePackage } from '../../dist/cli/setup/buildMessagePackage.js
 import { cachedFolder } from '../../dist/cli/setup/cachedFolder.js';
 import { step } from '../../dist/cli/setup/run.js';
 import { setUp } from '../../dist/cli/setup/setUp.js';
-import { isBeforeIron } from '../../dist/host/environment/findRos.js';
 import { expectedVendor, rosPython } from '../../dist/host/environment/rosEnvironment.js';
 import { FAST_DDS } from '../../dist/host/environment/vendors.js';
 import { isNetworkPrivate, isolationFor } from '../../scripts/isolation.js';
@@ -30,7 +29,8 @@ export default async function prepareRos({ provide }) {
     workspace,
     isolation: isolationFor(install),
     isNetworkPrivate,
-    isBeforeIron: isBeforeIron(install),
+    isBeforeHumble: ['foxy', 'galactic'].includes(install.distro),
+    isBeforeIron: ['foxy', 'galactic', 'humble'].includes(install.distro),
     rmw: process.env.RMW_IMPLEMENTATION || vendor.rmw,
     isFastDds: vendor === FAST_DDS,
     python,

@@ -136,7 +136,8 @@ class Peer:
 
     def destroy(self, id, acknowledged=False):
         publisher, node = self.publishers[id]
-        if acknowledged:
+        # rclpy cannot wait before Humble.
+        if acknowledged and hasattr(publisher, "wait_for_all_acked"):
             publisher.wait_for_all_acked(Duration(seconds=20))
         self.publishers[id] = None
         node.destroy_publisher(publisher)
@@ -305,8 +306,10 @@ class Peer:
         for name, value in values.items():
             owner.declare_parameter(name, value)
         owner.declare_parameter("serial", "x1", ParameterDescriptor(read_only=True))
-        owner.declare_parameter("anything", 1, ParameterDescriptor(dynamic_typing=True))
-        owner.declare_parameter("unset", Parameter.Type.DOUBLE)
+        # On Foxy no parameter has a fixed type.
+        has_types = hasattr(ParameterDescriptor, "dynamic_typing")
+        owner.declare_parameter("anything", 1, ParameterDescriptor(**({"dynamic_typing": True} if has_types else {})))
+        owner.declare_parameter("unset", Parameter.Type.DOUBLE if has_types else None)
         owner.add_on_set_parameters_callback(
             lambda changes: SetParametersResult(
                 successful=all(change.name != "speed" or change.value < 10 for change in changes), reason="too fast"

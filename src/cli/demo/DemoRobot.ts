@@ -2,7 +2,8 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { isBeforeIron, type RosInstall } from '../../host/environment/findRos.js';
+import { featuresOf } from '../../host/environment/distros.js';
+import type { RosInstall } from '../../host/environment/findRos.js';
 import { INSTALL_ROOT } from '../../host/environment/locations.js';
 import { DEFAULT_PROFILE, PROFILE_VARIABLES, rosPython } from '../../host/environment/rosEnvironment.js';
 import type { PluginSettings } from '../../host/settings/pluginSettings.js';
@@ -26,7 +27,7 @@ export function demoSettings(settings: PluginSettings, install: RosInstall): Plu
     RMW_FASTRTPS_USE_QOS_FROM_XML: '0',
     ...Object.fromEntries(profiles.map((name): [string, string] => [name, DEFAULT_PROFILE])),
     // Distros before Iron know only this one.
-    ...(isBeforeIron(install) && { ROS_LOCALHOST_ONLY: '1' }),
+    ...(!featuresOf(install).hasDiscoveryRange && { ROS_LOCALHOST_ONLY: '1' }),
   };
   return { adapterConfigFile: join(INSTALL_ROOT, 'examples', 'demo-streams.json'), ...settings, envVariables };
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { isBeforeIron, type RosInstall } from '../../host/environment/findRos.js';
+import { featuresOf } from '../../host/environment/distros.js';
+import type { RosInstall } from '../../host/environment/findRos.js';
 import { isLocalhostOnly, PROFILE_VARIABLES, rosEnvironment } from '../../host/environment/rosEnvironment.js';
 import { CYCLONE, FAST_DDS, type Vendor } from '../../host/environment/vendors.js';
 import { fault, type Finding, note } from './Finding.js';
@@ -16,7 +17,7 @@ export function discoveryRange({ install, vendor, environment }: DdsSetUp): stri
   const effective = { ...environment, ...rosEnvironment(install, environment) };
   if (vendor === FAST_DDS && effective.ROS_DISCOVERY_SERVER) return `SERVER ${effective.ROS_DISCOVERY_SERVER}`;
   if (effective.ROS_LOCALHOST_ONLY === '1') return 'LOCALHOST';
-  return (!isBeforeIron(install) && effective.ROS_AUTOMATIC_DISCOVERY_RANGE) || 'SUBNET';
+  return (featuresOf(install).hasDiscoveryRange && effective.ROS_AUTOMATIC_DISCOVERY_RANGE) || 'SUBNET';
 }
 
 function examineRange(setUp: DdsSetUp): Finding[] {
@@ -26,12 +27,12 @@ function examineRange(setUp: DdsSetUp): Finding[] {
   if (range.startsWith('SERVER') && isLocalhostOnly(environment))
     return [note('ROS_LOCALHOST_ONLY is 1.', 'If the discovery server or the robot is on another computer, unset it.')];
   if (range === 'LOCALHOST') {
-    const widen = isBeforeIron(install) ? '' : 'set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET, and ';
+    const widen = featuresOf(install).hasDiscoveryRange ? 'set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET, and ' : '';
     return [
       note('Discovery is limited to this host.', `For nodes on other computers, ${widen}unset ROS_LOCALHOST_ONLY.`),
     ];
   }
-  if (!isBeforeIron(install) || (asked !== 'LOCALHOST' && asked !== 'OFF')) return [];
+  if (featuresOf(install).hasDiscoveryRange || (asked !== 'LOCALHOST' && asked !== 'OFF')) return [];
   return [
     fault(
       `ROS_AUTOMATIC_DISCOVERY_RANGE is ${asked}, but ${install.distro} ignores it, so the plugin is open to the network.`,

@@ -1,26 +1,17 @@
-import {
-  chmodSync,
-  copyFileSync,
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
-import { availableParallelism, totalmem } from 'node:os';
+import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { distroOf, featuresOf } from '../../host/environment/distros.js';
 import type { RosInstall } from '../../host/environment/findRos.js';
 import { INSTALL_ROOT, readManifest } from '../../host/environment/locations.js';
 import { rosEnvironment } from '../../host/environment/rosEnvironment.js';
 import { cachedFolder } from './cachedFolder.js';
 import { run, step } from './run.js';
 
-const LOCK_FILE = join(INSTALL_ROOT, 'setup', 'rclnodejs', 'npm-shrinkwrap.json');
-const ADDON = 'rclnodejs.node';
-const BYTES_PER_COMPILER = 2 ** 30;
+const OUR_FOLDER = join(INSTALL_ROOT, 'setup', 'rclnodejs');
+const LOCK_FILE = join(OUR_FOLDER, 'npm-shrinkwrap.json');
+const OUR_SOURCES = ['module.cpp', 'foxy.h'];
+export const ADDON = 'rclnodejs.node';
+const ROS_LIBRARIES = ['rcl', 'rcl_action', 'rcl_yaml_param_parser', 'rcutils', 'rmw'];
 
 /**
  * Fetches the `setupDependencies` of package.json, and returns the folder of rclnodejs. As one of the `dependencies`,
@@ -55,29 +46,42 @@ export function loadAddonInChild(addon: string, install: RosInstall): Promise<st
   return run(process.execPath, ['--eval', 'require(process.argv[1])', addon], { env });
 }
 
-async function compile(rclnodejs: string, install: RosInstall, folder: string): Promise<void> {
-  const work = join(folder, 'work');
-  const source = join(work, 'rclnodejs');
-  cpSync(rclnodejs, source, { recursive: true });
-  symlinkSync(dirname(rclnodejs), join(work, 'node_modules'));
-  // The build takes the grandparent of `ros2` for the ROS prefix, but not every install has that command.
-  mkdirSync(join(work, 'bin'));
-  writeFileSync(join(work, 'bin', 'ros2'), '');
-  chmodSync(join(work, 'bin', 'ros2'), 0o755);
-  for (const part of ['lib', 'include']) symlinkSync(join(install.prefix, part), join(work, part));
-
+/** Builds the binding.gyp in `folder`, and returns the addon. node-gyp fetches Node's headers if they are not installed. */
+export async function runNodeGyp(rclnodejs: string, folder: string, env: NodeJS.ProcessEnv): Promise<string> {
   const nodePrefix = dirname(dirname(process.execPath));
   const headers = existsSync(join(nodePrefix, 'include', 'node', 'node_api.h')) ? [`--nodedir=${nodePrefix}`] : [];
-  const jobs = Math.max(1, Math.min(availableParallelism(), Math.floor(totalmem() / BYTES_PER_COMPILER)));
+  const gyp = join(dirname(rclnodejs), 'node-gyp', 'bin', 'node-gyp.js');
+  await run(process.execPath, [gyp, 'rebuild', ...headers], { cwd: folder, env });
+  return join(folder, 'build', 'Release', ADDON);
+}
+
+/** From Humble on, each package has a folder of its own for its headers. */
+function includeFolders({ prefix }: RosInstall): string[] {
+  const root = join(prefix, 'include');
+  const nested = readdirSync(root).filter((name): boolean => existsSync(join(root, name, name)));
+  return [root, ...nested.map((name): string => join(root, name))];
+}
+
+async function compile(rclnodejs: string, install: RosInstall, folder: string): Promise<void> {
+  const work = join(folder, 'work');
+  for (const name of OUR_SOURCES) cpSync(join(OUR_FOLDER, name), join(work, name));
+  const target = {
+    target_name: 'rclnodejs',
+    sources: ['module.cpp'],
+    include_dirs: [join(rclnodejs, 'src'), join(dirname(rclnodejs), 'node-addon-api'), ...includeFolders(install)],
+    defines: ['OS_LINUX', `ROS_VERSION=${distroOf(install).release}`],
+    // Ubuntu 20.04's compiler does not know the C++20 that newer Nodes ask for.
+    'cflags_cc!': ['-fno-exceptions', '-std=gnu++20'],
+    cflags_cc: ['-O2', '-fstack-protector-strong', `-std=${featuresOf(install).cppStandard}`],
+    libraries: ROS_LIBRARIES.map((name): string => `-l${name}`),
+  };
+  writeFileSync(join(work, 'binding.gyp'), JSON.stringify({ targets: [target] }));
   const env = {
     ...process.env,
     ...rosEnvironment(install, process.env),
-    PATH: [join(work, 'bin'), dirname(process.execPath), process.env.PATH].join(':'),
     LIBRARY_PATH: install.libraryFolders.join(':'),
   };
-  const gyp = join(work, 'node_modules', 'node-gyp', 'bin', 'node-gyp.js');
-  await run(process.execPath, [gyp, 'rebuild', `--jobs=${jobs}`, ...headers], { cwd: source, env });
-  copyFileSync(join(source, 'build', 'Release', ADDON), join(folder, ADDON));
+  copyFileSync(await runNodeGyp(rclnodejs, work, env), join(folder, ADDON));
   rmSync(work, { recursive: true });
 }
 
@@ -86,7 +90,7 @@ export async function buildAddon(install: RosInstall): Promise<string> {
   const rclnodejs = await fetchRclnodejs();
   const folder = await cachedFolder(
     `addon-${install.distro}`,
-    [rclnodejs, process.arch],
+    [rclnodejs, process.arch, ...OUR_SOURCES.map((name): string => readFileSync(join(OUR_FOLDER, name), 'utf8'))],
     async (target): Promise<void> => {
       const prebuilt = prebuiltAddon(rclnodejs, install.distro, process.arch);
       const fits =

@@ -1,6 +1,6 @@
 import { accessSync, constants, copyFileSync, existsSync, mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { findAddon, findUserRos, type RosInstall } from '../../host/environment/findRos.js';
+import { findAddon, findRos, findUserRos, refuseUnknownRos, type RosInstall } from '../../host/environment/findRos.js';
 import {
   addonFileName,
   EMBEDDED_ROS_LINK,
@@ -35,6 +35,7 @@ function replace(path: string, create: (temporary: string) => void): void {
 /** Makes the plugin ready to run on the user's ROS, or else on the embedded one. `embeddedDistro` insists on the latter. */
 export async function setUp(embeddedDistro?: string): Promise<RosInstall> {
   const own = embeddedDistro === undefined ? findUserRos(process.env) : undefined;
+  if (embeddedDistro === undefined && !findRos(process.env)) refuseUnknownRos();
   // The Debian package comes with its addon, and without the means to build one.
   if (!existsSync(join(INSTALL_ROOT, 'setup'))) {
     if (own && findAddon(own.distro) !== undefined) return own;

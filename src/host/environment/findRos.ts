@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { DISTROS, unsupportedDistro } from './distros.js';
 import { addonFileName, EMBEDDED_ROS_LINK, NATIVE_ADDON, PROGRAM, runtimeFolders } from './locations.js';
 
 export interface RosInstall {
@@ -14,16 +15,6 @@ export interface RosInstall {
 export const EMBEDDED_MARK = '.embedded-ros';
 
 const SYSTEM_ROS = '/opt/ros';
-/** The first version of rcl in each distro, newest first. */
-const DISTROS: [major: number, minor: number, distro: string][] = [
-  [10, 2, 'lyrical'],
-  [10, 0, 'kilted'],
-  [7, 0, 'jazzy'],
-  [6, 0, 'iron'],
-  [4, 0, 'humble'],
-  [2, 0, 'galactic'],
-  [1, 0, 'foxy'],
-];
 
 export const NO_ROS =
   `No ROS 2 was found on LD_LIBRARY_PATH or in ${SYSTEM_ROS}. Add its lib folder, such as ${SYSTEM_ROS}/jazzy/lib, ` +
@@ -44,13 +35,16 @@ export function packageXmlVersion(shareFolder: string): string | undefined {
   return /<version\b[^>]*>\s*([^<\s]+)/.exec(text)?.[1];
 }
 
-function describePrefix(prefix: string): Omit<RosInstall, 'libraryFolders'> | undefined {
-  const [major = 0, minor = 0] =
-    packageXmlVersion(join(prefix, 'share', 'rcl'))
-      ?.split('.')
-      .map(Number) ?? [];
-  const distro = DISTROS.find(([first, second]): boolean => major > first || (major === first && minor >= second))?.[2];
-  return distro === undefined ? undefined : { prefix, distro, isEmbedded: existsSync(join(prefix, EMBEDDED_MARK)) };
+function rclVersionAt(prefix: string): string | undefined {
+  return packageXmlVersion(join(prefix, 'share', 'rcl'));
+}
+
+/** For when none of these holds a known distro. A guess at another's layouts could crash, or misread a message. */
+export function refuseUnknownRos(prefixes: string[] = entriesOf(SYSTEM_ROS)): void {
+  for (const prefix of prefixes) {
+    const version = rclVersionAt(prefix);
+    if (version !== undefined) throw unsupportedDistro(`The ROS in ${prefix}, with rcl ${version},`);
+  }
 }
 
 /** The folders that ROS's own set-up script would add; wheels keep their third-party libraries apart. */
@@ -68,12 +62,11 @@ function libraryFoldersOf(prefix: string): string[] {
 }
 
 export function rosAt(prefix: string, userFolders: string[] = []): RosInstall | undefined {
-  const found = describePrefix(prefix);
-  return found && { ...found, libraryFolders: [...new Set([...userFolders, ...libraryFoldersOf(prefix)])] };
-}
-
-export function isBeforeIron({ distro }: Pick<RosInstall, 'distro'>): boolean {
-  return ['foxy', 'galactic', 'humble'].includes(distro);
+  const version = rclVersionAt(prefix);
+  const distro = DISTROS.find(({ rcl }): boolean => version?.startsWith(`${rcl}.`) === true)?.name;
+  if (distro === undefined) return undefined;
+  const libraryFolders = [...new Set([...userFolders, ...libraryFoldersOf(prefix)])];
+  return { prefix, distro, isEmbedded: existsSync(join(prefix, EMBEDDED_MARK)), libraryFolders };
 }
 
 export function findAddon(distro: string): string | undefined {
@@ -103,12 +96,12 @@ export function findUserRos(environment: NodeJS.ProcessEnv): RosInstall | undefi
   const rclFolder = folders.find((folder): boolean => existsSync(join(folder, 'librcl.so')));
   if (rclFolder !== undefined) {
     const parents = [rclFolder, dirname(realpathSync(join(rclFolder, 'librcl.so')))].map(dirname);
-    const install = [...parents, ...parents.map(dirname)]
-      .map((prefix): RosInstall | undefined => rosAt(prefix, folders))
-      .find(Boolean);
+    const prefixes = [...parents, ...parents.map(dirname)];
+    const install = prefixes.map((prefix): RosInstall | undefined => rosAt(prefix, folders)).find(Boolean);
     if (install) return install;
+    refuseUnknownRos(prefixes);
     throw new Error(
-      `${rclFolder} holds librcl.so, but no share/rcl/package.xml beside it names a ROS 2 from Foxy on. Put a whole ROS 2 install on LD_LIBRARY_PATH.`,
+      `${rclFolder} holds librcl.so, but there is no share/rcl/package.xml beside it. Put a whole ROS 2 install on LD_LIBRARY_PATH.`,
     );
   }
   const installs = entriesOf(SYSTEM_ROS).flatMap((prefix): RosInstall | [] => rosAt(prefix, folders) ?? []);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from '../../base/values.js';
+import { distroOf } from './distros.js';
 import type { RosInstall } from './findRos.js';
 import { INSTALL_ROOT } from './locations.js';
 import { CYCLONE, FAST_DDS, type Vendor, vendorOfRmw } from './vendors.js';
@@ -67,7 +68,7 @@ export function expectedVendor(
   install: RosInstall,
   { RMW_IMPLEMENTATION: rmw }: NodeJS.ProcessEnv,
 ): Vendor | undefined {
-  const preferred = install.distro === 'galactic' ? [CYCLONE, FAST_DDS] : [FAST_DDS, CYCLONE];
+  const preferred = [distroOf(install).defaultVendor, FAST_DDS, CYCLONE];
   return rmw ? vendorOfRmw(rmw) : preferred.find((vendor): boolean => hasLibrary(install, vendor.rmw));
 }
 

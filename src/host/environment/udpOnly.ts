@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeText } from '../../base/text.js';
-import { isBeforeIron, type RosInstall } from './findRos.js';
+import { featuresOf } from './distros.js';
+import type { RosInstall } from './findRos.js';
 import { INSTALL_ROOT } from './locations.js';
 import { expectedVendor, PROFILE_VARIABLES, rosEnvironment } from './rosEnvironment.js';
 import { FAST_DDS } from './vendors.js';
@@ -25,7 +26,7 @@ function profileOf(environment: NodeJS.ProcessEnv): string {
 
 function isLimitedToHost(install: RosInstall, environment: NodeJS.ProcessEnv): boolean {
   const { ROS_LOCALHOST_ONLY: only, ROS_AUTOMATIC_DISCOVERY_RANGE: range } = environment;
-  return isBeforeIron(install) ? only === '1' : range === 'LOCALHOST';
+  return featuresOf(install).hasDiscoveryRange ? range === 'LOCALHOST' : only === '1';
 }
 
 /**

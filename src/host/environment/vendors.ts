@@ -5,7 +5,7 @@ export interface Vendor {
   rmw: string;
   /** Its ids begin with its number in the RTPS standard. */
   gidStart: string;
-  /** `Dds` in native/reader.h. */
+  /** `Dds` in native/ros.h. */
   nativeId: number;
 }
 

@@ -1,9 +1,7 @@
 import { ByteWriter } from '../../base/ByteWriter.js';
-import type { Vendor } from '../../host/environment/vendors.js';
 import { LIMITS } from '../../protocol/limits.js';
 import type { Handle } from './addon.js';
 import type { NativeAddon } from './native.js';
-import { messageLostEvent } from './qos.js';
 import { OFFSET, ReceivedMessage, Records } from './ReceivedMessage.js';
 
 /** Runs a round of callbacks, so that what they produce can be sent in one write. */
@@ -39,10 +37,10 @@ export class Executor {
   #hasLeftOver = false;
   #review = { at: 0, messages: 0 };
 
-  constructor(native: NativeAddon, node: Handle, distro: string, vendor: Vendor | undefined, runTogether: RunTogether) {
+  constructor(native: NativeAddon, context: Handle, runTogether: RunTogether) {
     this.#native = native;
     this.#runTogether = runTogether;
-    native.start(node, vendor?.nativeId ?? 0, messageLostEvent(distro), LIMITS.unconvertedBytes, this.#turn);
+    native.start(context, LIMITS.unconvertedBytes, this.#turn);
   }
 
   /** Returns the id of the reader, which `open` is to give to the addon. */

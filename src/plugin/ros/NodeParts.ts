@@ -1,3 +1,4 @@
+import type { Features } from '../../host/environment/distros.js';
 import type { Vendor } from '../../host/environment/vendors.js';
 import type { TypeCatalog } from '../../messages/definitions/TypeCatalog.js';
 import { ErrorCode, messageOf, RpcError } from '../../protocol/errors.js';
@@ -13,6 +14,7 @@ export interface NodeParts {
   addon: Addon;
   native: NativeAddon;
   vendor: Vendor | undefined;
+  features: Features;
   node: Handle;
   graph: Graph;
   guard: Guard;

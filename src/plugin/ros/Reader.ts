@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { MessageType } from '../../messages/definitions/definitions.js';
 import type { Qos } from '../../protocol/params.js';
-import { type Handle, typeParts } from './addon.js';
+import { type NativeQos, typeSupportOf } from './addon.js';
 import type { Receiver } from './Executor.js';
 import { createHandle, type NodeParts } from './NodeParts.js';
 import { toReaderQos } from './qos.js';
@@ -12,7 +12,6 @@ const GRACE_MS = 20;
 /** A ROS subscription, whose messages the native addon takes as they arrive. */
 export class Reader {
   readonly #parts: NodeParts;
-  readonly #handle: Handle;
   readonly #id: number;
   #intervalMs = 0;
   #overdue: NodeJS.Timeout | undefined;
@@ -24,28 +23,21 @@ export class Reader {
     public qos: Qos,
     receiver: Receiver,
   ) {
-    const { addon, native, executor } = parts;
+    const { native, node, executor } = parts;
     parts.guard.checkRead(topic);
     this.#parts = parts;
-    const options = { qos: toReaderQos(qos, parts.vendor) };
-    this.#handle = createHandle(topic, type.name, (): Handle =>
-      addon.createSubscription(parts.node, ...typeParts(type.name), topic, options),
-    );
     const onMessage: Receiver['onMessage'] = (message): void => {
       if (this.#intervalMs > 0) this.#overdue ??= setTimeout((): void => this.drain(), this.#intervalMs + GRACE_MS);
       receiver.onMessage(message);
     };
-    try {
-      this.#id = executor.add({ ...receiver, onMessage }, (id): void => native.openReader(id, this.#handle));
-    } catch (error) {
-      this.#handle.release();
-      throw error;
-    }
+    const open = (id: number): void =>
+      native.openReader(id, node, ...typeSupportOf(type.name, 'c'), topic, this.#toNative(qos));
+    this.#id = createHandle(topic, type.name, (): number => executor.add({ ...receiver, onMessage }, open));
   }
 
   /** Takes on this QoS if it gives the same DDS reader as the present one, and returns whether it did. */
   adopt(qos: Qos): boolean {
-    const isSame = isDeepStrictEqual(toReaderQos(qos, this.#parts.vendor), toReaderQos(this.qos, this.#parts.vendor));
+    const isSame = isDeepStrictEqual(this.#toNative(qos), this.#toNative(this.qos));
     if (isSame) this.qos = qos;
     return isSame;
   }
@@ -66,6 +58,9 @@ export class Reader {
   close(): void {
     clearTimeout(this.#overdue);
     this.#parts.executor.remove(this.#id);
-    this.#handle.release();
+  }
+
+  #toNative(qos: Qos): NativeQos {
+    return toReaderQos(qos, this.#parts.vendor, this.#parts.features);
   }
 }

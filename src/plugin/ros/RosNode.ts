@@ -1,4 +1,5 @@
-import { isBeforeIron, type RosInstall } from '../../host/environment/findRos.js';
+import { featuresOf } from '../../host/environment/distros.js';
+import type { RosInstall } from '../../host/environment/findRos.js';
 import {
   ddsStartRemedy,
   defaultProfile,
@@ -17,7 +18,7 @@ import { absoluteName } from '../../protocol/rosNames.js';
 import { ActionClient } from './ActionClient.js';
 import type { ActionService } from './actionMessages.js';
 import { ActionServer } from './ActionServer.js';
-import type { Handle } from './addon.js';
+import { type Handle, typeSupportOf } from './addon.js';
 import { checkAsBuilt } from './checkAsBuilt.js';
 import type { Server } from './ddsNames.js';
 import { awaitDiscovery, type DomainBefore, lookAtDomain } from './discovery.js';
@@ -27,6 +28,7 @@ import type { Guard } from './Guard.js';
 import { loadAddons } from './loadAddons.js';
 import { NodeDirectory } from './NodeDirectory.js';
 import { type NodeParts, rclReason } from './NodeParts.js';
+import { ANNOUNCEMENTS_QOS } from './qos.js';
 import { Reader } from './Reader.js';
 import type { OnRequest } from './ServerEnd.js';
 import { ServiceClient } from './ServiceClient.js';
@@ -37,6 +39,7 @@ import { Writer } from './Writer.js';
 
 // With its file log on, rcl needs a writable HOME.
 const RCL_ARGUMENTS = ['--ros-args', '--disable-external-lib-logs', '--disable-rosout-logs'];
+const ANNOUNCEMENT_TYPE = typeSupportOf('rmw_dds_common/msg/ParticipantEntitiesInfo', 'cpp');
 
 /** The plugin's node in the ROS graph, and the only way to a reader, writer, client or server. */
 export class RosNode {
@@ -71,6 +74,8 @@ export class RosNode {
     this.encodeBase64 = native.encodeBase64;
     this.rmw = addon.getRMWImplementationIdentifier();
     const vendor = (this.vendor = vendorOfRmw(this.rmw));
+    const features = featuresOf(install);
+    native.adapt(vendor?.nativeId ?? 0, features);
     this.#context = addon.createContext();
     this.#domainBefore = lookAtDomain(Number(process.env.ROS_DOMAIN_ID ?? 0));
     let node: Handle;
@@ -85,18 +90,18 @@ export class RosNode {
       native.holdReceivers(false);
     }
     this.fullName = absoluteName(name, namespace);
-    const executor = new Executor(native, node, install.distro, vendor, runTogether);
-    const directory = vendor && new NodeDirectory(isBeforeIron(install) ? 24 : 16);
+    const executor = new Executor(native, this.#context, runTogether);
+    const directory = vendor && new NodeDirectory(features.gidBytes);
     if (directory)
       executor.add({ onMessage: (message): void => directory.add(message.keep().cdr, message.sentAt) }, (id): void =>
-        native.openAnnouncements(id),
+        native.openReader(id, node, ...ANNOUNCEMENT_TYPE, 'ros_discovery_info', ANNOUNCEMENTS_QOS),
       );
     const graph = (this.graph = new Graph({ addon, native, node }, this.fullName, directory));
-    native.watchGraph(this.#context, (): void => graph.onChange?.());
+    native.watchGraph(node, this.#context, (): void => graph.onChange?.());
     this.packages = new PackageIndex(install.libraryFolders);
-    const types = (this.types = new TypeCatalog(this.packages, (type): void => checkAsBuilt(native, install, type)));
+    const types = (this.types = new TypeCatalog(this.packages, (type): void => checkAsBuilt(native, type)));
     const waitSet = new WaitSet(addon, this.#context, runTogether);
-    this.#parts = { addon, native, vendor, node, graph, guard, waitSet, executor, types };
+    this.#parts = { addon, native, vendor, features, node, graph, guard, waitSet, executor, types };
     const clock = (this.#simClock = useSimTime ? new SimClock(this.#parts) : undefined);
     this.converter = new Converter(native.encodeBase64, clock?.now);
   }

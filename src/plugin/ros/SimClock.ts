@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Stamp } from '../../messages/definitions/definitions.js';
 import { ErrorCode, RpcError } from '../../protocol/errors.js';
-import { type Handle, typeParts } from './addon.js';
+import { typeSupportOf } from './addon.js';
 import { createHandle, type NodeParts } from './NodeParts.js';
 import { toNativeQos } from './qos.js';
 
@@ -13,16 +13,14 @@ const POLL_MS = 10;
 /** The time of a simulation, from `/clock`. */
 export class SimClock {
   readonly #parts: NodeParts;
-  readonly #handle: Handle;
 
   constructor(parts: NodeParts) {
     parts.guard.checkRead(TOPIC);
     const qos = toNativeQos({ reliability: 'best_effort', durability: 'volatile', depth: 1 });
     this.#parts = parts;
-    this.#handle = createHandle(TOPIC, TYPE, (): Handle =>
-      parts.addon.createSubscription(parts.node, ...typeParts(TYPE), TOPIC, { qos }),
+    createHandle(TOPIC, TYPE, (): void =>
+      parts.native.followClock(parts.node, ...typeSupportOf(TYPE, 'c'), TOPIC, qos),
     );
-    parts.native.followClock(this.#handle);
   }
 
   get isKnown(): boolean {
@@ -45,6 +43,6 @@ export class SimClock {
   }
 
   close(): void {
-    this.#handle.release();
+    this.#parts.native.leaveClock();
   }
 }

@@ -1,4 +1,5 @@
 // The part of rclnodejs 2.2.0's native addon that we use. It is not a public API, which is why the version is pinned.
+// Set-up compiles only the files that these are in: see setup/rclnodejs/module.cpp.
 
 export interface Handle {
   release(): void;
@@ -80,8 +81,6 @@ export interface Addon {
   serialize(...args: [...TypeParts, struct: Buffer]): Buffer;
   deserialize(...args: [...TypeParts, cdr: Buffer, struct: Buffer]): void;
 
-  createSubscription(...args: [node: Handle, ...TypeParts, topic: string, options: { qos: NativeQos }]): Handle;
-
   createClient(node: Handle, service: string, typeName: string, packageName: string, qos: NativeQos): Handle;
   serviceServerIsAvailable(node: Handle, client: Handle): boolean;
   sendRequest: Send;
@@ -133,7 +132,10 @@ export function typeParts(fullName: string): TypeParts {
 }
 
 /** Where the function is that gives a message's type support. */
-export function typeSupportOf(fullName: string, kind: 'c' | 'introspection_c'): [library: string, symbol: string] {
+export function typeSupportOf(
+  fullName: string,
+  kind: 'c' | 'cpp' | 'introspection_c',
+): [library: string, symbol: string] {
   const parts = typeParts(fullName);
   const support = `rosidl_typesupport_${kind}`;
   return [`lib${parts[0]}__${support}.so`, `${support}__get_message_type_support_handle__${parts.join('__')}`];

@@ -1,4 +1,3 @@
-import type { RosInstall } from '../../host/environment/findRos.js';
 import { type MessageType, type Primitive, shapeName } from '../../messages/definitions/definitions.js';
 import { typeSupportOf } from './addon.js';
 import type { BuiltField, NativeAddon } from './native.js';
@@ -16,10 +15,9 @@ function describe({ name, typeId, message, isArray, arraySize, isBounded }: Buil
 }
 
 /** Throws if a definition is not what its package was built from, as after an edit of a source that is installed as a link. */
-export function checkAsBuilt(native: NativeAddon, { distro }: RosInstall, type: MessageType): void {
-  const hasKeys = !['humble', 'iron'].includes(distro);
+export function checkAsBuilt(native: NativeAddon, type: MessageType): void {
   const built = native
-    .builtFields(...typeSupportOf(type.name, 'introspection_c'), hasKeys)
+    .builtFields(...typeSupportOf(type.name, 'introspection_c'))
     .filter(({ name }): boolean => name !== PLACEHOLDER)
     .map(describe);
   const defined = type.fields.map((field): string => `${shapeName(field)} ${field.name}`);

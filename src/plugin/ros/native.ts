@@ -1,9 +1,13 @@
+import type { Features } from '../../host/environment/distros.js';
 import type { Base64Encoder } from '../../messages/conversion/JsonWriter.js';
 import type { Stamp } from '../../messages/definitions/definitions.js';
 import type { Handle, NativeQos } from './addon.js';
 
 /** In nanoseconds, with 0 for "none". */
 export type NativeWriterQos = NativeQos & Record<'deadline' | 'lifespan' | 'lease', number>;
+
+/** What a reader or writer is made from. `library` and `symbol` name the type support. */
+type NativeTopic = [node: Handle, library: string, symbol: string, topic: string, qos: NativeQos | NativeWriterQos];
 
 /** A field as its package was built. `typeId` is from rosidl's `field_types.h`. */
 export interface BuiltField {
@@ -18,8 +22,8 @@ export interface BuiltField {
 
 /** A writer is named by a number of our choice. */
 interface NativeWriting {
-  /** `library` and `symbol` name the type support. Close the writer before the node is released. */
-  openWriter(id: number, node: Handle, library: string, symbol: string, topic: string, qos: NativeWriterQos): void;
+  /** Close the writer before the node is released. */
+  openWriter(id: number, ...topic: NativeTopic): void;
   /** A stop that has not gone yet goes first. */
   closeWriter(id: number): void;
   /**
@@ -36,13 +40,16 @@ interface NativeWriting {
   matchedReaders(id: number): number;
   isAcknowledged(id: number): boolean;
 
-  /** From now on stamps come from this reader of `/clock`, whose handle must be kept. */
-  followClock(subscription: Handle): void;
+  /** From now on stamps come from a reader of this topic. Leave it before the node is released. */
+  followClock(...topic: NativeTopic): void;
+  leaveClock(): void;
   simTime(): Stamp | undefined;
 }
 
 /** Our own addon, from `native/`. It does what rclnodejs's cannot. A reader is named by a number of our choice. */
 export interface NativeAddon extends NativeWriting {
+  /** Call it first, once the RMW is loaded. */
+  adapt(dds: number, features: Features): void;
   /** While the node is being created, Fast DDS would discard what it receives. */
   holdReceivers(isHeld: boolean): void;
   /**
@@ -50,14 +57,12 @@ export interface NativeAddon extends NativeWriting {
    */
   skipDestructorsAtExit(): void;
   /** `wake` is called once after each `sleep`, when something has come. */
-  start(node: Handle, dds: number, lostEvent: number, maxBytes: number, wake: () => void): void;
+  start(context: Handle, maxBytes: number, wake: () => void): void;
   /** Closes every reader. It must come before the node is released. */
   stop(): void;
 
-  /** From now on the subscription's messages are queued as they arrive. Close it before the handle is released. */
-  openReader(id: number, subscription: Handle): void;
-  /** The same for `ros_discovery_info`. */
-  openAnnouncements(id: number): void;
+  /** From now on the topic's messages are queued as they arrive. */
+  openReader(id: number, ...topic: NativeTopic): void;
   closeReader(id: number): void;
   /**
    * While a reader is sampled, a publisher's first message is queued, and of its later ones only the newest is kept
@@ -73,13 +78,13 @@ export interface NativeAddon extends NativeWriting {
   sleep(): boolean;
 
   /** `onChange` is not called again before the change has been taken. */
-  watchGraph(context: Handle, onChange: () => void): void;
+  watchGraph(node: Handle, context: Handle, onChange: () => void): void;
   /** Whether the graph has changed since the last call. */
   takeGraphChange(): boolean;
   /** The `__fini` function of a message type. */
   finalizerOf(library: string, symbol: string): (struct: Buffer) => void;
-  /** From a type's introspection library, whose layout gained keys in Jazzy. */
-  builtFields(library: string, symbol: string, hasKeys: boolean): BuiltField[];
+  /** From a type's introspection library. */
+  builtFields(library: string, symbol: string): BuiltField[];
   encodeBase64: Base64Encoder;
   /** Gives the C heap's free pages back to the system. */
   trimHeap(): void;

@@ -1,3 +1,4 @@
+import type { Features } from '../../host/environment/distros.js';
 import type { Vendor } from '../../host/environment/vendors.js';
 import { LIMITS } from '../../protocol/limits.js';
 import type { Qos } from '../../protocol/params.js';
@@ -16,13 +17,18 @@ const MANUAL_BY_TOPIC = 3;
 const NEVER_SECONDS = 2n ** 31n - 1n;
 const RELIABILITY = { reliable: 1, best_effort: 2 };
 const DURABILITY = { transient_local: 1, volatile: 2 };
-/** Holds the messages that arrive between a reader's creation and the addon's first take. */
-const BEST_EFFORT_DEPTH = 16;
+/**
+ * Holds the messages that arrive before the addon takes them. With a callback, those are only a reader's first ones. A
+ * wait set's thread can be late for any burst.
+ */
+const BEST_EFFORT_DEPTH = { callback: 16, waitSet: 400 };
 
-/** RMW_EVENT_MESSAGE_LOST. Kilted put another value before it. */
-export function messageLostEvent(distro: string): number {
-  return ['humble', 'iron', 'jazzy'].includes(distro) ? 3 : 4;
-}
+/** For `ros_discovery_info`. */
+export const ANNOUNCEMENTS_QOS: NativeQos = {
+  ...toNativeQos({ reliability: 'reliable', durability: 'transient_local', depth: 1 }),
+  history: KEEP_ALL,
+  avoidRosNameSpaceConventions: true,
+};
 
 export function toNativeQos({ reliability, durability, depth }: Qos): NativeQos {
   return {
@@ -50,10 +56,10 @@ export function toWriterQos(qos: Qos): NativeWriterQos {
  * On a known DDS, each message is taken as it arrives, so `depth` means nothing. But what follows a lost packet
  * waits in a reliable reader for the repair, and any depth could be too small for that.
  */
-export function toReaderQos(qos: Qos, vendor: Vendor | undefined): NativeQos {
+export function toReaderQos(qos: Qos, vendor: Vendor | undefined, { hasMessageCallback }: Features): NativeQos {
   if (!vendor) return toNativeQos(qos);
   return {
-    ...toNativeQos({ ...qos, depth: BEST_EFFORT_DEPTH }),
+    ...toNativeQos({ ...qos, depth: BEST_EFFORT_DEPTH[hasMessageCallback ? 'callback' : 'waitSet'] }),
     ...(qos.reliability === 'reliable' && { history: KEEP_ALL }),
   };
 }

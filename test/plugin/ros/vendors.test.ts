@@ -1,10 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { describe, expect, inject, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { featuresOf } from '../../../src/host/environment/distros.ts';
 import { CYCLONE, FAST_DDS, vendorOfRmw } from '../../../src/host/environment/vendors.ts';
 import { requestTopicOf, serverOf } from '../../../src/plugin/ros/ddsNames.ts';
 import { checkServerVendor, findOtherVendors } from '../../../src/plugin/ros/otherVendors.ts';
-import { messageLostEvent, toReaderQos } from '../../../src/plugin/ros/qos.ts';
+import { toReaderQos } from '../../../src/plugin/ros/qos.ts';
 import { converter, define, toJson } from '../../support/types.ts';
 
 const gidOf = (start, entity = '\0\0\x01\xc1') => start.padEnd(12, '.') + entity;
@@ -66,17 +65,10 @@ it.each([
 it('a depth limits a reader only where messages cannot be taken as they arrive', () => {
   const [KEEP_LAST, KEEP_ALL] = [1, 2];
   const qos = { reliability: 'reliable', durability: 'volatile', depth: 5 };
-  expect(toReaderQos(qos, undefined)).toMatchObject({ history: KEEP_LAST, depth: 5 });
-  expect(toReaderQos(qos, CYCLONE)).toMatchObject({ history: KEEP_ALL });
-  expect(toReaderQos({ ...qos, depth: 50 }, FAST_DDS)).toEqual(toReaderQos(qos, FAST_DDS));
-});
-
-it('knows the number of the event for lost messages, as the header of this ROS has it', () => {
-  const { prefix, distro } = inject('ros');
-  const header = readFileSync(join(prefix, 'include/rmw/rmw/event.h'), 'utf8');
-  const events = /enum rmw_event_type_e(.*?)}/s.exec(header)[1].match(/^ +RMW_EVENT_\w+/gm);
-  expect(messageLostEvent(distro)).toBe(events.findIndex((name) => name.endsWith('MESSAGE_LOST')));
-  expect(['humble', 'jazzy', 'kilted'].map(messageLostEvent)).toEqual([3, 3, 4]);
+  const jazzy = featuresOf({ distro: 'jazzy' });
+  expect(toReaderQos(qos, undefined, jazzy)).toMatchObject({ history: KEEP_LAST, depth: 5 });
+  expect(toReaderQos(qos, CYCLONE, jazzy)).toMatchObject({ history: KEEP_ALL });
+  expect(toReaderQos({ ...qos, depth: 50 }, FAST_DDS, jazzy)).toEqual(toReaderQos(qos, FAST_DDS, jazzy));
 });
 
 it('a wstring has four bytes a unit', () => {
