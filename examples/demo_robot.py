@@ -1,5 +1,7 @@
 """A simulated robot in a small room, for the demo. It obeys /cmd_vel, and ends when its standard input does."""
 
+from __future__ import annotations
+
 import array
 import contextlib
 import math

@@ -136,11 +136,6 @@ export class RemoteSession {
         ErrorCode.methodNotFound,
         `There is no method ${quote(method)}. ${suggest(method, Object.keys(PARAMS_SCHEMAS))}`,
       );
-    if (method.startsWith('offers/'))
-      throw new RpcError(
-        ErrorCode.methodNotFound,
-        'Only a program that spawns the plugin can offer services and actions.',
-      );
     if (this.#inFlight.size > MAX_IN_FLIGHT * (mayBeStop(method, params) ? 2 : 1))
       throw new RpcError(ErrorCode.limitExceeded, `${MAX_IN_FLIGHT} requests are unanswered. Wait for some replies.`);
     if (method === 'unsubscribe') return this.#subscriptions.unsubscribe(params.subscription);

@@ -44,10 +44,16 @@ export class RemoteWrites {
   async #relay(request: ParsedRequest, admit: () => number, relay: Relay): Promise<unknown> {
     const { method, params, fault } = request;
     const { sender, whyReadOnly } = this.#rules;
+    // No setting allows these, so they come before the advice to change one.
+    if (method.startsWith('offers/'))
+      throw new RpcError(
+        ErrorCode.methodNotFound,
+        'Only a program that spawns the plugin can offer services and actions.',
+      );
+    if (method === 'duties/fulfil') throw new RpcError(ErrorCode.forbidden, `${method} is for the robot's own agent.`);
     if (whyReadOnly !== undefined)
       throw new RpcError(ErrorCode.forbidden, `${method} writes to the robot. ${whyReadOnly}`);
     if (fault) throw fault;
-    if (method === 'duties/fulfil') throw new RpcError(ErrorCode.forbidden, `${method} is for the robot's own agent.`);
     const { expires, maxAge } = request.terms;
     let timeLeftMs: number;
     try {

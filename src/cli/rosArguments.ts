@@ -26,6 +26,9 @@ export interface RosArguments {
 type Wanted = 'all' | 'config and use_sim_time';
 
 const ALL_NODES = '/**';
+/** The options that rcl has besides parameters and remappings. */
+const ROS_SWITCH = /^--(enable|disable)-(rosout|stdout|external-lib)-logs$/;
+const ROS_OPTIONS_WITH_VALUE = ['--log-level', '--log-config-file', '--log-file-name', '-e', '--enclave'];
 
 /** `ros2 launch` passes parameters in a file, nested under the node's namespace and name. */
 function parametersIn(section: unknown, nodes = ''): Parameter[] {
@@ -34,6 +37,19 @@ function parametersIn(section: unknown, nodes = ''): Parameter[] {
       ? Object.entries(isRecord(inner) ? inner : {}).map(([name, value]): Parameter => ({ nodes, name, value }))
       : parametersIn(inner, `${nodes}/${key.replace(/^\//, '')}`),
   );
+}
+
+/** Throws where ROS would, so that a slip in a file leaves out no guard. */
+function checkSections(section: unknown, path = ''): void {
+  if (!isRecord(section))
+    throw new Error(
+      path === ''
+        ? 'it holds no parameters. Put them under a node\'s name and "ros__parameters", or leave the file out'
+        : `${path} is not under "ros__parameters". Check that key's spelling, and the indentation`,
+    );
+  for (const [key, inner] of Object.entries(section))
+    if (key !== 'ros__parameters' || !(isRecord(inner) || inner === null))
+      checkSections(inner, path ? `${path}.${key}` : key);
 }
 
 /** As in ROS, `*` stands for one part of a name, and `**` for any number. */
@@ -124,10 +140,22 @@ export function parseRosArguments(args: string[], wanted: Wanted = 'config and u
       else if (!setParameter(parsed, { nodes: node ?? ALL_NODES, name, value: unquoted(value) }, wanted))
         parsed.ignored.push(`${name}:=${value}`);
     } else if (option === '--params-file') {
-      const file = readTextFile(args[++at] ?? '', (text): unknown => parseYaml(text, { mergesRepeats: true }).value);
+      const file = readTextFile(args[++at] ?? '', (text): unknown => {
+        const { value } = parseYaml(text, { mergesRepeats: true });
+        if (wanted === 'all') checkSections(value);
+        return value;
+      });
       const areSet = parametersIn(file).map((each): boolean => setParameter(parsed, each, wanted));
       if (!areSet.includes(true)) parsed.ignored.push(`${option} ${args[at] ?? ''}`);
-    } else if (option !== '--ros-args' && option !== '--') parsed.ignored.push(option);
+    } else if (ROS_OPTIONS_WITH_VALUE.includes(option)) parsed.ignored.push(`${option} ${args[++at] ?? ''}`);
+    else if (option !== '--ros-args' && option !== '--') {
+      // It may be a guard, and its value a secret.
+      if (wanted === 'all' && !ROS_SWITCH.test(option))
+        throw new UsageError(
+          `${quote(option.replace(/:?=.*/s, ''))} is not a ROS argument. Put a flag before --ros-args, and -p before a parameter.`,
+        );
+      parsed.ignored.push(option);
+    }
   }
   return parsed;
 }

@@ -43,7 +43,13 @@ export function cancelled(): RpcError {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  if (error instanceof Error) return error.message;
+  try {
+    return String(error);
+  } catch {
+    // A user's handler can throw anything, such as an object with no prototype.
+    return Object.prototype.toString.call(error);
+  }
 }
 
 export function toRpcError(error: unknown): RpcError {

@@ -38,6 +38,10 @@ export function isRequestId(value: unknown): value is RequestId {
   return value === null || typeof value === 'string' || typeof value === 'bigint' || Number.isFinite(value);
 }
 
+export function isOfferId(id: unknown): boolean {
+  return typeof id === 'string' && id.startsWith(OFFER_ID_START);
+}
+
 function checkEnvelope(value: unknown): ParsedRequest | RefusedLine {
   const refuse = (id: RequestId, problem: string): RefusedLine => ({
     id,
@@ -48,7 +52,7 @@ function checkEnvelope(value: unknown): ParsedRequest | RefusedLine {
   const { id, method, params } = value;
   if (id !== undefined && !isRequestId(id)) return refuse(null, '"id" must be a number or a string.');
   if (value.jsonrpc !== '2.0') return refuse(id ?? null, '"jsonrpc" must be "2.0".');
-  if (method === undefined && typeof id === 'string' && id.startsWith(OFFER_ID_START))
+  if (method === undefined && isOfferId(id))
     return { id: undefined, method: RESPONSE, terms: readTerms({}), params: value };
   if (typeof method !== 'string') return refuse(id ?? null, '"method" must be a string.');
   if (Object.hasOwn(value, '__proto__')) return refuse(id ?? null, 'Remove the "__proto__" key.');

@@ -44,9 +44,45 @@ test('handlers serve a service and an action, until their offers are closed', as
   await until(async () => !(await peer.do('is_served', { name: '/door', type: 'std_srvs/SetBool' })));
 });
 
-test('an offer through a broker is refused, with the reason', async ({ world }) => {
-  const broker = await Broker.start(world);
-  world.referenceAgent(PLUGIN, uplink(broker, { allowRemoteControl: true }));
-  const client = await remoteClient(world, broker);
-  await expect(client.offer(client.uri('/door'), 'std_srvs/SetBool', () => ({}))).rejects.toThrow('spawns the plugin');
+test.for([true, false])(
+  'with allowRemoteControl %s, an offer through a broker is refused, with the reason',
+  async (allowRemoteControl, { world }) => {
+    const broker = await Broker.start(world);
+    world.referenceAgent(PLUGIN, uplink(broker, { allowRemoteControl }));
+    const client = await remoteClient(world, broker);
+    await expect(client.offer(client.uri('/door'), 'std_srvs/SetBool', () => ({}))).rejects.toThrow(
+      'spawns the plugin',
+    );
+  },
+);
+
+test('a handler is held to its timeout, told of a bad response, and stopped when the plugin ends', async ({
+  world,
+}) => {
+  const [peer, client] = await Promise.all([
+    world.peer(),
+    PluginClient.spawn({ envVariables: world.env }, { onLog: () => undefined }),
+  ]);
+  world.defer(() => client.terminate());
+  const [problems, signals] = [[], []];
+  const wait = (_payload, { signal }) => new Promise(() => signals.push(signal));
+  const handlers = {
+    '/forgetful': () => undefined,
+    '/odd': () => Promise.reject(Object.create(null)),
+    '/slow': wait,
+    '/patient': wait,
+  };
+  for (const [name, handler] of Object.entries(handlers)) {
+    const options = { timeout: name === '/slow' ? 100 : 60_000, onProblem: (problem) => problems.push(problem) };
+    await client.offer(client.uri(name), 'std_srvs/Trigger', handler, options);
+    await until(() => peer.do('is_served', { name, type: 'std_srvs/Trigger' }));
+    await peer.do('call', { name, payload: {} });
+  }
+  const messageOf = async (name) => (await peer.received(name, 1, 'response'))[0].message;
+  expect(await messageOf('/forgetful')).toContain('"result"');
+  expect(await messageOf('/odd')).toBe('[object Object]');
+  expect(await messageOf('/slow')).toContain('within 100 ms');
+  await until(() => problems.length === 1 && signals.length === 2);
+  process.kill(client.pid, 'SIGKILL');
+  await until(() => signals.every(({ aborted }) => aborted));
 });

@@ -148,8 +148,8 @@ test.for([
 
 test('says what to do about a ROS that it has no addon for', async ({ world }) => {
   world.file('ros/lib/librcl.so', '');
-  world.file('ros/share/rcl/package.xml', '<package><version>3.1.4</version></package>');
+  world.file('ros/share/rcl/package.xml', '<package><version>10.4.4</version></package>');
   const agent = world.spawn({ env: { LD_LIBRARY_PATH: join(world.folder, 'ros/lib'), RMW_IMPLEMENTATION: '' } });
-  expect((await agent.refusal('topics/list')).message).toMatch(/galactic.*setup/);
+  expect((await agent.refusal('topics/list')).message).toMatch(/lyrical.*setup/);
   expect(await agent.exited).toBe(2);
 });

@@ -16,7 +16,7 @@ def load_type(name, kind="msg"):
 
 
 def slots(message):
-    return zip(message.get_fields_and_field_types(), message.SLOT_TYPES, strict=True)
+    return zip(message.get_fields_and_field_types(), message.SLOT_TYPES)
 
 
 def basic_name(slot):

@@ -234,7 +234,7 @@ class Peer:
         """Follows `is_served`, like `send_goal`."""
         client = self.clients[name]
         client.call_async(from_json(client.srv_type.Request(), payload)).add_done_callback(
-            lambda future: emit(event="response", name=name, payload=to_json(future.result()))
+            lambda future: emit(event="response", name=name, request=payload, payload=to_json(future.result()))
         )
 
     def send_goal(self, name, order, asks_for_result=True):

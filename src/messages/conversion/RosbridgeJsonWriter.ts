@@ -1,4 +1,5 @@
 import { isBytes, type Shape } from '../definitions/definitions.js';
+import { asciiJson } from './asciiJson.js';
 import type { CdrReader } from './CdrReader.js';
 import { JsonWriter } from './JsonWriter.js';
 import { fourDigits } from './printFloat32s.js';
@@ -15,6 +16,11 @@ export class RosbridgeJsonWriter extends JsonWriter {
     return (
       isBytes(shape) && shape.type === 'uint8' && (shape.array?.fixed === true || shape.array?.length === undefined)
     );
+  }
+
+  /** ROS# reads a frame as ASCII, and roslib 1 does so with a `png`. */
+  override string(text: string): void {
+    this.text(asciiJson(JSON.stringify(text)));
   }
 
   override float64(value: number): void {

@@ -64,7 +64,7 @@ export class TypeCatalog {
   }
 
   service(name: string): ServiceType {
-    const { fullName } = this.locate(name, ['srv']);
+    const fullName = this.#wholeName(name, 'srv');
     return {
       name: fullName,
       request: this.message(`${fullName}_Request`),
@@ -73,7 +73,7 @@ export class TypeCatalog {
   }
 
   action(name: string): ActionType {
-    const { fullName } = this.locate(name, ['action']);
+    const fullName = this.#wholeName(name, 'action');
     const part = (suffix: string): MessageType => this.message(fullName + suffix);
     return { name: fullName, goal: part('_Goal'), result: part('_Result'), feedback: part('_Feedback') };
   }
@@ -129,6 +129,12 @@ export class TypeCatalog {
       if (source !== undefined) return { fullName: `${packageName}/${kind}/${typeName}`, file, source };
     }
     throw unknownType(name, `${share} does not define it. ${suggest(typeName, definedNames(share, candidates))}`);
+  }
+
+  #wholeName(name: string, kind: InterfaceKind): string {
+    const { fullName, file } = this.locate(name, [kind]);
+    if (fullName.endsWith(`/${file.name}`)) return fullName;
+    throw unknownType(name, `it is a part of ${file.packageName}/${file.name}. Give that.`);
   }
 
   #resolve(name: string, parents: string[]): MessageType {

@@ -35,6 +35,8 @@ export interface OfferTerms {
 export interface Offered {
   /** Fails whatever is open, and refuses whatever still comes. */
   end(reason: string): void;
+  /** Takes back `end`. */
+  resume(terms: OfferTerms): void;
   /** Whether a caller has yet to ask for the result of a goal that has ended. */
   readonly owesResults: boolean;
   close(): void;

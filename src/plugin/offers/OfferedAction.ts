@@ -20,7 +20,7 @@ function idIn(cdr: Buffer): string {
 }
 
 export class OfferedAction implements Offered {
-  readonly #context: GoalContext;
+  #context: GoalContext;
   readonly #openById = new Map<string, OfferedGoal>();
   /** For callers that ask for a result late. Oldest first. */
   readonly #endedById = new Map<string, OfferedGoal>();
@@ -51,6 +51,10 @@ export class OfferedAction implements Offered {
   end(reason: string): void {
     this.#whyEnded = reason;
     for (const goal of this.#openById.values()) goal.abandon(reason);
+  }
+
+  resume(terms: OfferTerms): void {
+    [this.#context, this.#whyEnded] = [{ ...this.#context, ...terms }, undefined];
   }
 
   close(): void {
@@ -116,8 +120,9 @@ export class OfferedAction implements Offered {
     reader.advance(1, GOAL_ID_BYTES);
     const until = { sec: reader.uint32(), nanosec: reader.uint32() };
     const hasTime = until.sec + until.nanosec > 0;
-    const isNamed = ({ id: own, stamp }: OfferedGoal): boolean =>
-      own === id || (hasTime ? (stamp.sec - until.sec || stamp.nanosec - until.nanosec) <= 0 : id === NO_ID);
+    const isNamed = ({ id: own, state, stamp }: OfferedGoal): boolean =>
+      own === id ||
+      (hasTime ? state !== 'asked' && (stamp.sec - until.sec || stamp.nanosec - until.nanosec) <= 0 : id === NO_ID);
     const named = [...this.#openById.values()].filter(isNamed);
     // The caller has given up a goal that it could not wait for, so it must not be accepted after all.
     for (const goal of named) if (goal.state === 'asked') goal.abandon('It was cancelled before it was accepted.');

@@ -11,7 +11,7 @@ import type { Incoming, Offered, OfferTerms } from './Incoming.js';
 export class OfferedService implements Offered {
   readonly owesResults = false;
   readonly #type: ServiceType;
-  readonly #terms: OfferTerms;
+  #terms: OfferTerms;
   readonly #server: ServiceServer;
   readonly #open = new Set<(reason: string) => void>();
   #whyEnded: string | undefined;
@@ -25,6 +25,10 @@ export class OfferedService implements Offered {
   end(reason: string): void {
     this.#whyEnded = reason;
     for (const abandon of this.#open) abandon(reason);
+  }
+
+  resume(terms: OfferTerms): void {
+    [this.#terms, this.#whyEnded] = [terms, undefined];
   }
 
   close(): void {

@@ -25,13 +25,18 @@ export interface OfferRequest {
   onIncoming: OnIncoming;
 }
 
+interface Entry {
+  offered: Offered;
+  type: string;
+  owner: object;
+}
+
 /** The services and actions that are offered to ROS, each under its name. */
 export class Offers {
   readonly #ros: RosNode;
   readonly #log: Logger;
-  readonly #offeredByName = new Map<string, Offered>();
-  readonly #ownersByName = new Map<string, object>();
-  readonly #lingeringByName = new Map<string, { offered: Offered; gone: Promise<void> }>();
+  readonly #entriesByName = new Map<string, Entry>();
+  readonly #lingeringByName = new Map<string, Entry & { gone: Promise<void> }>();
   #openCount = 0;
   #hasEnded = false;
 
@@ -50,13 +55,15 @@ export class Offers {
   }: OfferRequest): Results['offers/add'] {
     const { guard, types, graph } = this.#ros;
     guard.checkOffer(name, false);
-    const kind = types.locate(type, ['srv', 'action']).file.kind === 'srv' ? 'service' : 'action';
+    const { file, fullName } = types.locate(type, ['srv', 'action']);
+    const kind = file.kind === 'srv' ? 'service' : 'action';
     if (this.#hasEnded) throw new RpcError(ErrorCode.unavailable, 'The plugin is shutting down.');
-    if (this.#offeredByName.has(name))
+    if (this.#entriesByName.has(name))
       throw invalidParams('uri', `${name} is offered already. Remove that offer first.`);
-    if (this.#offeredByName.size >= LIMITS.offers)
+    if (this.#entriesByName.size >= LIMITS.offers)
       throw new RpcError(ErrorCode.limitExceeded, `There are ${LIMITS.offers} offers already. Remove some.`);
-    const isTaken = !this.#closeLingering(name) && graph.servers(name).length > 0;
+    const lingering = this.#lingeringByName.get(name);
+    const isTaken = !lingering && graph.servers(name).length > 0;
     const warning = new RareWarning(this.#log);
     const terms: OfferTerms = {
       name,
@@ -65,13 +72,16 @@ export class Offers {
       onIncoming: this.#counting(onIncoming),
       warn: (text): void => warning.warn(text),
     };
-    this.#offeredByName.set(
-      name,
+    // A server that is still there goes on, since it may owe results.
+    let offered = lingering?.type === fullName ? lingering.offered : undefined;
+    if (offered) offered.resume(terms);
+    else lingering?.offered.close();
+    this.#lingeringByName.delete(name);
+    offered ??=
       kind === 'service'
         ? new OfferedService(this.#ros, types.service(type), terms)
-        : new OfferedAction(this.#ros, types.action(type), terms),
-    );
-    this.#ownersByName.set(name, owner);
+        : new OfferedAction(this.#ros, types.action(type), terms);
+    this.#entriesByName.set(name, { offered, type: fullName, owner });
     // It is no error, since a plugin that was killed stays in the graph for a while.
     const warnings = isTaken
       ? [`${name} has another server. Unless that has just ended, both get every request. Stop one.`]
@@ -82,28 +92,27 @@ export class Offers {
 
   /** Resolves when its server has left the graph. */
   remove(name: string, owner: object, reason: string): Promise<void> {
-    const offered = this.#offeredByName.get(name);
-    if (!offered) throw invalidParams('uri', `${name} is not offered.`);
-    if (this.#ownersByName.get(name) !== owner)
+    const entry = this.#entriesByName.get(name);
+    if (!entry) throw invalidParams('uri', `${name} is not offered.`);
+    if (entry.owner !== owner)
       throw invalidParams('uri', `${name} is offered by someone else, who alone can remove it.`);
-    this.#offeredByName.delete(name);
-    this.#ownersByName.delete(name);
-    offered.end(reason);
-    const gone = this.#linger(name, offered);
-    this.#lingeringByName.set(name, { offered, gone });
+    this.#entriesByName.delete(name);
+    entry.offered.end(reason);
+    const gone = this.#linger(name, entry);
+    this.#lingeringByName.set(name, Object.assign(entry, { gone }));
     return gone;
   }
 
   /** For when the agent has gone. */
   async finish(): Promise<void> {
     this.#hasEnded = true;
-    for (const [name, owner] of this.#ownersByName) void this.remove(name, owner, 'Whoever offered it has gone.');
+    for (const [name, { owner }] of this.#entriesByName) void this.remove(name, owner, 'Whoever offered it has gone.');
     await Promise.all([...this.#lingeringByName.values()].map(({ gone }): Promise<void> => gone));
   }
 
   close(): void {
-    for (const offered of this.#offeredByName.values()) offered.close();
-    for (const name of this.#lingeringByName.keys()) this.#closeLingering(name);
+    for (const { offered } of [...this.#entriesByName.values(), ...this.#lingeringByName.values()]) offered.close();
+    this.#lingeringByName.clear();
   }
 
   #counting(onIncoming: OnIncoming): OnIncoming {
@@ -115,16 +124,13 @@ export class Offers {
     };
   }
 
-  async #linger(name: string, offered: Offered): Promise<void> {
+  async #linger(name: string, entry: Entry): Promise<void> {
+    const { offered } = entry;
     for (const started = performance.now(); offered.owesResults && performance.now() - started < LINGER_MS.most;)
       await sleep(20);
     await sleep(LINGER_MS.least);
-    if (this.#lingeringByName.get(name)?.offered === offered) this.#closeLingering(name);
-  }
-
-  /** Returns whether there was one. */
-  #closeLingering(name: string): boolean {
-    this.#lingeringByName.get(name)?.offered.close();
-    return this.#lingeringByName.delete(name);
+    if (this.#lingeringByName.get(name) !== entry) return;
+    this.#lingeringByName.delete(name);
+    offered.close();
   }
 }

@@ -1,5 +1,7 @@
 import { ErrorCode, RpcError } from '../../protocol/errors.js';
 
+export const TAKE_OVER_ADVICE = ', or add "takeOver": true to the params';
+
 export interface Claim {
   sender: string;
   /** When the message's deadman runs out, as `performance.now()`. */
@@ -37,7 +39,7 @@ export class DriverLock {
       if (claim.isStop) return undefined;
       throw new RpcError(
         ErrorCode.held,
-        `${this.topic} is being driven by ${otherHolder}. Wait until that ends, or add "takeOver": true to the params.`,
+        `${this.topic} is being driven by ${otherHolder}. Wait until that ends${TAKE_OVER_ADVICE}.`,
       );
     }
     this.#newest = claim;

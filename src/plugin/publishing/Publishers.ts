@@ -3,10 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../../host/logging/logger.js';
 import { withStamp } from '../../messages/conversion/encodeMessage.js';
 import type { MessageType } from '../../messages/definitions/definitions.js';
-import { ErrorCode, messageOf, RpcError } from '../../protocol/errors.js';
+import { ErrorCode, invalidParams, messageOf, RpcError } from '../../protocol/errors.js';
 import { LIMITS, MIB } from '../../protocol/limits.js';
 import type { Qos } from '../../protocol/params.js';
 import type { Notifications, Results } from '../../protocol/results.js';
+import { shortTypeName } from '../../protocol/rosNames.js';
 import { checkInTime, type RequestContext } from '../RequestContext.js';
 import type { Requester } from '../ros/Guard.js';
 import type { RosNode } from '../ros/RosNode.js';
@@ -15,6 +16,7 @@ import { DrivenTopics, noTime } from './DrivenTopics.js';
 import { followReaders, missingReaders } from './followReaders.js';
 import { stopFor } from './stopFor.js';
 import { type Outgoing, TopicPublisher } from './TopicPublisher.js';
+import { TYPE_PATH } from './writableType.js';
 import { decidePlan, DEFAULT_DEPTH, type WriterPlan, qosOf } from './WriterPlan.js';
 
 export interface Publication {
@@ -56,12 +58,12 @@ const UNNAMED_SENDER = 'the agent';
 export class Publishers extends EventEmitter<Events> {
   /** Messages that have been written, over all topics. */
   published = 0;
+  readonly driven: DrivenTopics;
   readonly #ros: RosNode;
   readonly #log: Logger;
   readonly #delayMs: number;
   readonly #lifetimeMs: number;
   readonly #entriesByTopic = new Map<string, Entry>();
-  readonly #driven: DrivenTopics;
   #heldBytes = 0;
   #sweep: NodeJS.Timeout | undefined;
 
@@ -69,7 +71,7 @@ export class Publishers extends EventEmitter<Events> {
     super();
     this.#ros = ros;
     this.#log = log;
-    this.#driven = new DrivenTopics(ros.converter);
+    this.driven = new DrivenTopics(ros.converter);
     this.#delayMs = settings.delayNewPubs;
     this.#lifetimeMs = settings.publisherLifetime * 1000;
   }
@@ -94,7 +96,7 @@ export class Publishers extends EventEmitter<Events> {
       otherHolder === undefined || publication.takeOver ? publication.qos : undefined,
     );
     const { type } = plan;
-    const kind = publication.kind ?? (this.#driven.isStop(topic, type, payload) ? 'stop' : 'command');
+    const kind = publication.kind ?? (this.driven.isStop(topic, type, payload) ? 'stop' : 'command');
     const isStop = kind !== 'command';
     if (!isStop && plan.refusal) throw plan.refusal;
     if (!isStop) checkInTime(context);
@@ -136,7 +138,7 @@ export class Publishers extends EventEmitter<Events> {
         const isWritten = !(outcome instanceof Error || outcome.expired);
         driverLock.settle(claim, isWritten);
         if (isWritten) this.published++;
-        if (isWritten && (deadmanMs !== undefined || kind === 'repeated stop')) this.#driven.add(topic);
+        if (isWritten && (deadmanMs !== undefined || kind === 'repeated stop')) this.driven.add(topic);
         if (outcome instanceof Error) reject(outcome);
         else resolve(outcome);
       };
@@ -178,21 +180,31 @@ export class Publishers extends EventEmitter<Events> {
   }
 
   /**
-   * Creates a publisher now, which stays until the returned function is called, and for `lingerMs` after that. The first
-   * holder's QoS holds, unless a later one asks for latching while nobody drives. `historyMs` is that of the plan.
+   * Creates a publisher now, which stays until the returned function is called, and for `lingerMs` after that. Replacing
+   * one would lose its latched value, so its type and QoS hold, unless latching is first asked for while nobody drives.
+   * `historyMs` is that of the plan.
    */
   hold(topic: string, typeName: string, qos: Partial<Qos>, historyMs?: number): (lingerMs: number) => void {
     const former = this.#entriesByTopic.get(topic);
-    const isDriven = former?.publisher.driverLock.isHeld(performance.now());
-    const isInUse = former && (former.holders > 0 || former.publisher.isBusy);
-    const keepsQos = isDriven || (isInUse && qos.durability !== 'transient_local');
-    const plan = keepsQos ? this.#plan(topic, typeName, undefined) : { ...this.#plan(topic, typeName, qos), historyMs };
+    const kept = this.#plan(topic, typeName, undefined);
+    const isSameType = former?.plan.type === kept.type;
+    if (former && !isSameType && (former.holders > 0 || former.closesAt === undefined || former.publisher.isBusy))
+      throw invalidParams(
+        TYPE_PATH,
+        `${topic} is being published as ${shortTypeName(former.plan.type.name)}. Use that type.`,
+      );
+    const startsLatching =
+      qos.durability === 'transient_local' &&
+      kept.overrides.durability !== qos.durability &&
+      !former?.publisher.driverLock.isHeld(performance.now());
+    const plan = isSameType && !startsLatching ? kept : { ...this.#plan(topic, typeName, qos), historyMs };
     const entry = this.#open(topic, plan);
     if (!entry.publisher.isBusy) entry.publisher.open(plan.type, qosOf(plan));
     entry.holders++;
     return (lingerMs): void => {
       entry.holders--;
       entry.closesAt = performance.now() + lingerMs;
+      this.#startSweeping();
     };
   }
 
@@ -259,8 +271,12 @@ export class Publishers extends EventEmitter<Events> {
     entry.publisher.open(plan.type, qosOf(plan));
     this.#entriesByTopic.set(topic, entry);
     this.emit('opened', topic);
-    this.#sweep ??= setInterval((): void => this.#expire(), SWEEP_MS);
+    if (this.#lifetimeMs > 0) this.#startSweeping();
     return entry;
+  }
+
+  #startSweeping(): void {
+    if (this.#entriesByTopic.size > 0) this.#sweep ??= setInterval((): void => this.#expire(), SWEEP_MS);
   }
 
   #expire(): void {

@@ -5,7 +5,7 @@ import { str } from '../pythonEmulation/render.js';
 import { isTruthy } from '../pythonEmulation/sequences.js';
 import type { WrittenEntry } from './configSchemas.js';
 import { MappingError } from './mappings.js';
-import { fromYaml } from './staticValues.js';
+import { toPython } from '../pythonEmulation/toPython.js';
 
 const DEFAULT_DEPTH = 10;
 /** ROS's presets, as far as they differ from the default for a reader. */
@@ -22,18 +22,18 @@ const QOS_BY_PRESET = new Map<string, Partial<Qos>>([
 ]);
 
 function wordOf(value: unknown): string {
-  return str(fromYaml(value)).trim().toLowerCase();
+  return str(toPython(value)).trim().toLowerCase();
 }
 
 /** As Python judges it, except that a "no" in quotes still means no. */
 export function isYes(value: unknown): boolean {
-  return !/^(false|no|off|0)$/.test(wordOf(value)) && isTruthy(fromYaml(value));
+  return !/^(false|no|off|0)$/.test(wordOf(value)) && isTruthy(toPython(value));
 }
 
 /** The original applies a filter only if there is something in it. */
 export function filterText(value: unknown): string | undefined {
   if (typeof value === 'string') return value.trim() || undefined;
-  if (!isTruthy(fromYaml(value))) return undefined;
+  if (!isTruthy(toPython(value))) return undefined;
   const hint = isRecord(value) ? 'Put the lambda in quotes, or YAML takes its colon for a key' : 'Give a lambda';
   throw new MappingError('filter', `it is ${describeValue(value)}. ${hint}`);
 }

@@ -9,11 +9,12 @@ import { messageOf, RpcError } from '../../protocol/errors.js';
 import type { Qos } from '../../protocol/params.js';
 import { absoluteName, checkRosName } from '../../protocol/rosNames.js';
 import { str } from '../pythonEmulation/render.js';
+import { toPython } from '../pythonEmulation/toPython.js';
 import type { Guard } from '../ros/Guard.js';
 import { CHECKS } from './configSchemas.js';
 import { filterText, isYes, qosOf } from './looseValues.js';
 import { compileMapping, MappingError, type MappingOptions, type Render } from './mappings.js';
-import { fromYaml, staticValue } from './staticValues.js';
+import { staticValue } from './staticValues.js';
 
 export interface Out {
   topic: string;
@@ -164,7 +165,7 @@ class ConfigReader {
           ...options,
           line,
           render,
-          out: { topic: output, key: str(fromYaml(out.key)) },
+          out: { topic: output, key: str(toPython(out.key)) },
           onChange: isYes(onChange ?? more.on_change ?? written.on_change),
         },
       ];
@@ -189,7 +190,7 @@ class ConfigReader {
 
   #static(entry: unknown): RepublisherConfig['statics'] {
     const { out, value_from: from } = this.#check(CHECKS.static, entry);
-    const [topic, key] = [this.#topic(out.topic, 'out.topic'), str(fromYaml(out.key))];
+    const [topic, key] = [this.#topic(out.topic, 'out.topic'), str(toPython(out.key))];
     const found = staticValue(isRecord(entry) ? entry.value : undefined, from, this.#context.packages);
     if ('text' in found) return [{ topic, key, value: found.text }];
     this.#warn(this.#yaml.lineOf(entry), `${quote(key)} is not published, since ${found.absence}.`);

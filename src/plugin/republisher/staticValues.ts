@@ -1,23 +1,10 @@
 import { join } from 'node:path';
-import { isList, isRecord, quote } from '../../base/values.js';
+import { quote } from '../../base/values.js';
 import { packageXmlVersion } from '../../host/environment/findRos.js';
 import type { PackageIndex } from '../../messages/definitions/PackageIndex.js';
 import { str } from '../pythonEmulation/render.js';
-import { Dict, type PyValue } from '../pythonEmulation/values.js';
+import { toPython } from '../pythonEmulation/toPython.js';
 import type { WrittenStatic } from './configSchemas.js';
-
-export function fromYaml(value: unknown): PyValue {
-  if (Buffer.isBuffer(value)) return value;
-  if (isList(value)) return value.map(fromYaml);
-  if (isRecord(value))
-    return new Dict(Object.entries(value).map(([key, item]): [string, PyValue] => [key, fromYaml(item)]));
-  return typeof value === 'string' ||
-    typeof value === 'boolean' ||
-    typeof value === 'bigint' ||
-    typeof value === 'number'
-    ? value
-    : null;
-}
 
 function versionOf(name: string, packages: PackageIndex | undefined): string | undefined {
   if (!/^[\w-]+$/.test(name)) throw new Error(`package_version: ${quote(name)} is not a package's name`);
@@ -33,7 +20,7 @@ export function staticValue(
   from: WrittenStatic['value_from'],
   packages: PackageIndex | undefined,
 ): { text: string } | { absence: string } {
-  if (value !== undefined && value !== null) return { text: str(fromYaml(value)) };
+  if (value !== undefined && value !== null) return { text: str(toPython(value)) };
   const { package_version: name, environment_variable: variable } = from ?? {};
   if (name !== undefined) {
     const text = versionOf(name, packages);

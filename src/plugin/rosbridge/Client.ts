@@ -3,11 +3,13 @@ import type { Duplex } from 'node:stream';
 import type { RawData, WebSocket } from 'ws';
 import { suggest } from '../../base/suggest.js';
 import { codeOf, quote } from '../../base/values.js';
-import { RareWarning } from '../../host/logging/RareWarning.js';
+import { RareWarnings } from '../../host/logging/RareWarnings.js';
 import { secondsAsMs } from '../../host/settings/rosbridgeSettings.js';
 import { cancelled, ErrorCode, messageOf, RpcError } from '../../protocol/errors.js';
 import { absoluteName, checkRosName } from '../../protocol/rosNames.js';
 import { notRun } from '../../protocol/terms.js';
+import { TAKE_OVER_ADVICE } from '../publishing/DriverLock.js';
+import { TYPE_PATH } from '../publishing/writableType.js';
 import type { RequestContext } from '../RequestContext.js';
 import { ClientOutput } from './ClientOutput.js';
 import type { GlobKey } from './Globs.js';
@@ -23,8 +25,12 @@ import type { OpGroup, Session, Shared } from './Session.js';
 /** From ROS 1. rosbridge ignores them too. */
 const IDLE_OPS = ['set_level', 'auth', 'status'];
 const PINGS_PER_DEADMAN = 5;
-const MAX_WARNING_KINDS = 32;
 const NEVER = new AbortController().signal;
+
+/** The ROS side words its errors for our own protocol. */
+function inRosbridgeTerms(cause: unknown): string {
+  return messageOf(cause).replace(`${TYPE_PATH}:`, 'type:').replace(TAKE_OVER_ADVICE, '');
+}
 
 /** One connection: reads its frames, and hands each op to its group. */
 export class Client implements Session {
@@ -34,7 +40,7 @@ export class Client implements Session {
   readonly #groups: OpGroup[];
   readonly #handlersByOp: Map<string, (op: Op) => void>;
   readonly #pings: Pings | undefined;
-  readonly #warningsByKind = new Map<string, RareWarning>();
+  readonly #warnings: RareWarnings;
 
   /** `name` is its address and port. */
   constructor(
@@ -45,6 +51,7 @@ export class Client implements Session {
     isPingedOnlyWhileDriving: boolean,
   ) {
     const { settings, deadmenByTopic, maxQueuedBytes } = shared;
+    this.#warnings = new RareWarnings(shared.log);
     this.output = new ClientOutput(webSocket, socket, maxQueuedBytes, (text): void => this.#warn('output', text));
     this.#groups = [
       new SubscribeOps(this),
@@ -116,7 +123,7 @@ export class Client implements Session {
 
   report(what: string, cause: unknown): void {
     this.failures++;
-    this.#warn(what, `${what} failed: ${messageOf(cause)}`);
+    this.#warn(what, `${what} failed: ${inRosbridgeTerms(cause)}`);
   }
 
   close(): void {
@@ -125,10 +132,7 @@ export class Client implements Session {
   }
 
   #warn(kind: string, text: string): void {
-    const key = this.#warningsByKind.has(kind) || this.#warningsByKind.size < MAX_WARNING_KINDS ? kind : '';
-    const warning = this.#warningsByKind.get(key) ?? new RareWarning(this.shared.log);
-    this.#warningsByKind.set(key, warning);
-    warning.warn(`rosbridge client ${this.name}: ${text}`);
+    this.#warnings.warn(kind, `rosbridge client ${this.name}: ${text}`);
   }
 
   /** JSON may also come in a binary frame. */

@@ -1,10 +1,10 @@
 import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import { Backlog, type Lane, type Waiting } from '../../base/Backlog.js';
+import { asciiJson } from '../../messages/conversion/asciiJson.js';
 import { stringifyExactJson } from '../../protocol/exactJson.js';
 import { MIB } from '../../protocol/limits.js';
 import { LINE_OVERHEAD_BYTES } from '../../protocol/Outbox.js';
-import { asciiJson } from './asciiJson.js';
 
 export interface Frame {
   data: Uint8Array;
@@ -58,7 +58,12 @@ export class ClientOutput {
       this.#warn('It reads none of its replies, so it is disconnected.');
       this.#webSocket.terminate();
     }
-    this.#write({ data: Buffer.from(stringifyExactJson(op)), isBinary: false, fragmentSize, latchKey: undefined });
+    this.#write({
+      data: Buffer.from(asciiJson(stringifyExactJson(op))),
+      isBinary: false,
+      fragmentSize,
+      latchKey: undefined,
+    });
   }
 
   /** Like a reply, so that it comes before the result. But a client that is far behind misses it. */
@@ -102,9 +107,9 @@ export class ClientOutput {
     else for (const fragment of this.#fragments(data, fragmentSize)) this.#webSocket.send(fragment, this.#onWritten);
   }
 
-  /** In ASCII, so that no cut falls inside a character. */
+  /** The text is ASCII, so no cut falls inside a character. */
   #fragments(data: Uint8Array, asked: number): string[] {
-    const text = asciiJson(data);
+    const text = Buffer.from(data.buffer, data.byteOffset, data.length).toString();
     const size = Math.max(Math.floor(asked), Math.ceil(text.length / MAX_FRAGMENTS));
     const [id, total] = [String(++this.#fragmented), Math.ceil(text.length / size)];
     return Array.from({ length: total }, (_item, num): string =>

@@ -1,7 +1,6 @@
 import type { Converter } from '../../messages/conversion/Converter.js';
 import { MIB } from '../../protocol/limits.js';
 import type { Sample } from '../topics/RemotePublisher.js';
-import { asciiJson } from './asciiJson.js';
 import { cborMessage, toCbor } from './toCbor.js';
 import { toPng } from './toPng.js';
 
@@ -72,7 +71,6 @@ export class MessageEncoder {
     json.set(bytes, head.length);
     json.set(END, head.length + bytes.length);
     if (compression === 'none') return json;
-    // In a browser, roslib 1 takes each byte of the picture for one character.
-    return Buffer.from(`{"op":"png","data":"${toPng(Buffer.from(asciiJson(json))).toString('base64')}"}`);
+    return Buffer.from(`{"op":"png","data":"${toPng(json).toString('base64')}"}`);
   }
 }

@@ -5,7 +5,7 @@ import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import { listen, reachableHost } from '../../base/hosts.js';
 import { codeOf } from '../../base/values.js';
-import { RareWarning } from '../../host/logging/RareWarning.js';
+import { RareWarnings } from '../../host/logging/RareWarnings.js';
 import type { Metrics } from '../../host/metrics/Metrics.js';
 import { addressOf, deadmenOf, type RosbridgeSettings } from '../../host/settings/rosbridgeSettings.js';
 import { Converter } from '../../messages/conversion/Converter.js';
@@ -44,7 +44,7 @@ export class RosbridgeServer {
   readonly #shared: Shared;
   readonly #http: Server;
   readonly #webSockets: WebSocketServer;
-  readonly #refusalWarning: RareWarning;
+  readonly #refusalWarnings: RareWarnings;
   #isClosed = false;
 
   /** Throws if the settings cannot be used. */
@@ -62,7 +62,7 @@ export class RosbridgeServer {
       withdrawalsByName: new Map(),
       abandonedGoals: new Set(),
     };
-    this.#refusalWarning = new RareWarning(log);
+    this.#refusalWarnings = new RareWarnings(log);
     this.#webSockets = new WebSocketServer({
       noServer: true,
       clientTracking: false,
@@ -130,7 +130,7 @@ export class RosbridgeServer {
       (this.#clients.size >= settings.max_clients || this.#isClosed ? tooMany : undefined);
     socket.on('error', (): void => undefined);
     if (refusal) {
-      this.#refusalWarning.warn(`rosbridge refused ${name}, because ${refusal.reason}.`);
+      this.#refusalWarnings.warn(refusal.reason, `rosbridge refused ${name}, because ${refusal.reason}.`);
       socket.end(
         `HTTP/1.1 ${refusal.status}\r\nConnection: close\r\nContent-Type: text/plain\r\n\r\nRefused, because ${refusal.reason}.\n`,
         (): unknown => socket.destroy(),

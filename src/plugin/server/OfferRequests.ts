@@ -57,7 +57,9 @@ export class OfferRequests {
     }
     try {
       if (fault) throw fault;
-      if (error === undefined || error === null) open.incoming.finish(resultCheck.check(result ?? {}, ''));
+      if (!isRecord(result) && (error ?? null) === null)
+        throw new Error('It needs a "result" that is an object, or an "error".');
+      if ((error ?? null) === null) open.incoming.finish(resultCheck.check(result, ''));
       else
         open.incoming.fail(
           isRecord(error) && typeof error.message === 'string' ? error.message : 'The agent gave an error.',

@@ -8,15 +8,24 @@ import { MIB } from '../../protocol/limits.js';
 import { LineReader } from '../../protocol/LineReader.js';
 import { errorLine } from '../../protocol/lines.js';
 import type { Outbox } from '../../protocol/Outbox.js';
-import { isRequestId, leadingId, parseRequest, RESPONSE, type RefusedLine } from '../../protocol/parseRequest.js';
+import {
+  isOfferId,
+  isRequestId,
+  leadingId,
+  OFFER_ID_START,
+  parseRequest,
+  RESPONSE,
+  type RefusedLine,
+} from '../../protocol/parseRequest.js';
 import type { Input } from './Input.js';
 import { Request } from './Request.js';
 
 /** Replies are never dropped, so once this many wait unread, the only way to stay bounded is to stop reading. */
 const MAX_UNREAD_REPLY_BYTES = 32 * MIB;
-/** Finds the method in a line that is not JSON. */
+/** These find the method, or the id of a response, in a line that is not JSON. */
 const METHOD = /\bmethod["']?\s*:\s*["']([\w/$]+)/;
-const METHOD_WITHIN_BYTES = MIB;
+const OFFER_ID = new RegExp(`\\bid["']?\\s*:\\s*["'](${OFFER_ID_START}\\d+)`);
+const SEARCHED_BYTES = MIB;
 const CANCEL = '$/cancelRequest';
 
 /** The JSON-RPC side of the plugin: turns lines into requests, answers bad lines, and knows what is unanswered. */
@@ -93,8 +102,12 @@ export class Server extends EventEmitter<{
   }
 
   #refuse({ id, error }: RefusedLine, line: Buffer): void {
-    const method = METHOD.exec(line.toString('latin1', 0, METHOD_WITHIN_BYTES))?.[1] ?? '';
+    const text = line.toString('latin1', 0, SEARCHED_BYTES);
+    const method = METHOD.exec(text)?.[1] ?? '';
+    const answered = id ?? (method === '' ? OFFER_ID.exec(text)?.[1] : undefined);
     this.#batch.push((): void => {
+      // If it was meant as a response, its caller must not be left waiting.
+      if (isOfferId(answered)) this.emit('response', { id: answered }, error);
       this.emit('refused', method);
       this.#outbox.sendReply(errorLine(id, error));
     });

@@ -27,14 +27,14 @@ test('doctor finds no fault on a healthy graph, then each fault that is added to
   const env = {
     LD_LIBRARY_PATH: ros.libraryFolders.join(':'),
     FASTRTPS_DEFAULT_PROFILES_FILE: '/no/such.xml',
-    ROS_DISTRO: 'foxy',
+    ROS_DISTRO: 'lyrical',
   };
   const { code, stdout } = await world.run(['doctor', '--json'], env);
   const faults = JSON.parse(stdout).findings.filter(({ severity }) => severity === 'fault');
   expect(code).toBe(1);
   expect(faults.map(({ problem }) => problem)).toEqual(
     [
-      /ROS_DISTRO is foxy/,
+      /ROS_DISTRO is lyrical/,
       ...(ros.isFastDds ? [/such.xml, which does not exist/] : []),
       /\/wheel cannot be read/,
       /a deadline of 2 s/,
@@ -47,16 +47,16 @@ test('doctor finds no fault on a healthy graph, then each fault that is added to
 test.for([
   [() => ({}), /FAULT +No other node is visible/],
   [() => ({ RMW_IMPLEMENTATION: 'rmw_missing_cpp' }), /FAULT +RMW_IMPLEMENTATION.*\n +Install it/],
-  [(other) => ({ LD_LIBRARY_PATH: other }), /FAULT +The ROS at .* is galactic, and this install has no addon/],
+  [(other) => ({ LD_LIBRARY_PATH: other }), /FAULT +The ROS at .* is lyrical, and this install has no addon/],
   [
     (other) => ({ LD_LIBRARY_PATH: `${ros.libraryFolders.join(':')}:${other}` }),
-    /FAULT +LD_LIBRARY_PATH mixes \w+ with galactic/,
+    /FAULT +LD_LIBRARY_PATH mixes \w+ with lyrical/,
   ],
   [() => ({ LD_LIBRARY_PATH: '/no/such/lib' }), /No ROS is on LD_LIBRARY_PATH/],
 ])('doctor explains a faulty environment, case %#', async ([environment, expected], { world }) => {
-  world.file('galactic/lib/librcl.so', '');
-  world.file('galactic/share/rcl/package.xml', '<version>3.1.4</version>');
-  expect(await world.run(['doctor'], environment(join(world.folder, 'galactic/lib')))).toMatchObject({
+  world.file('lyrical/lib/librcl.so', '');
+  world.file('lyrical/share/rcl/package.xml', '<version>10.4.4</version>');
+  expect(await world.run(['doctor'], environment(join(world.folder, 'lyrical/lib')))).toMatchObject({
     code: 1,
     stdout: expect.stringMatching(expected),
   });

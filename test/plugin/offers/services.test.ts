@@ -13,9 +13,11 @@ test('a burst of calls is answered in any order, with every digit', async ({ wor
   expect(calls[0]).toMatchObject({ uri: '/plugin_ros/basic', payload: { int32_value: 1, string_value: '' } });
   for (const { answer, payload } of calls.reverse())
     answer({ payload: { int32_value: -payload.int32_value, uint64_value: '18446744073709551615' } });
-  expect((await peer.received('/basic', 8, 'response')).map((each) => each.int32_value).sort()).toEqual(
-    range(8).map((each) => -each),
-  );
+  await peer.received('/basic', 8, 'response');
+  const pairs = peer
+    .seen('/basic', 'response')
+    .map(({ request, payload }) => [request.int32_value, payload.int32_value]);
+  expect(pairs.sort()).toEqual(range(8).map((each) => [each, -each]));
   expect(peer.seen('/basic', 'response')[0].line).toContain('18446744073709551615');
 });
 
@@ -67,10 +69,15 @@ test('a name that is offered twice is refused, and one that has another server g
   expect((await agent.request('offers/add', params)).warnings).toEqual([expect.stringContaining('another server')]);
   expect((await agent.refusal('offers/add', params)).message).toContain('offered already');
   expect((await agent.refusal('offers/add', { uri: '/plugin_ros/x', type: 'std_msgs/String' })).code).toBe(-32010);
+  for (const type of ['std_srvs/SetBool_Request', 'test_msgs/Fibonacci_Goal'])
+    expect((await agent.refusal('offers/add', { uri: '/plugin_ros/x', type })).message).toMatch(
+      /is a part of \w+\/(SetBool|Fibonacci)\./,
+    );
 });
 
 test.for([
   [{ allowPublish: [], allowCall: [] }, false],
+  [{ allowCall: [] }, false],
   [{ allowPublish: ['/cmd_vel'] }, false],
   [{ allowOffer: ['/doo'] }, false],
   [{ allowOffer: ['.*'], blacklistServices: ['door'] }, false],

@@ -27,6 +27,8 @@ test('every call is answered', async ({ world }) => {
   expect(await client.call('/nobody', {}, { timeout: 0.2 })).toMatchObject(failed('/nobody'));
   expect(await client.call('/hang', {}, { timeout: 0.2 })).toMatchObject(failed('/hang'));
   for (const name of ['no name', '', undefined]) expect(await client.call(name)).toMatchObject({ result: false });
+  client.socket.send('{"op":"call_service","id":"twice","service":"/light","args":{"data":true,"data":false}}');
+  expect(await client.next('service_response', { id: 'twice' })).toMatchObject(failed('given twice'));
   expect((await client.call('/lihgt')).values).not.toContain('/light');
 });
 
@@ -146,4 +148,17 @@ test('a result that has a header is sent while the simulated clock is unheard', 
   expect(await peer.received('/stamped', 1, 'response')).toMatchObject([
     { header: { stamp: { sec: 0 } }, success: false },
   ]);
+});
+
+test('a cancel names its action, since two goals may have one id', async ({ world }) => {
+  const { peer, client } = await bridged(world);
+  for (const action of ['/one', '/two']) {
+    await peer.do('serve_fibonacci', { name: action });
+    await until(async () => (await client.api('action_servers')).action_servers.includes(action));
+  }
+  for (const action of ['/one', '/two']) client.send('send_action_goal', { id: '1', action, args: { order: 150 } });
+  await Promise.all(['/one', '/two'].map((action) => peer.received(action, 1, 'goal')));
+  client.send('cancel_action_goal', { id: '1', action: 'one' });
+  const statusOf = async (action) => (await client.next('action_result', { action })).status;
+  expect([await statusOf('/one'), await statusOf('/two')]).toEqual([5, 4]);
 });

@@ -3,7 +3,7 @@ import { speed, speedsAt, speedsUpTo, TWIST } from '../../support/driving.ts';
 import { LATCHED } from '../../support/Peer.ts';
 import { relay } from '../../support/relay.ts';
 import { bridged, connect, heard, parameters, urlOf } from '../../support/rosbridge.ts';
-import { range, until } from '../../support/until.ts';
+import { range, until, untilOlder } from '../../support/until.ts';
 import { test } from '../../support/world.ts';
 
 test('advertise, publish and unadvertise in a row deliver, and the publisher then goes', async ({ world }) => {
@@ -157,4 +157,47 @@ test('what is not latched is kept for a second only, even if its reader asks for
   expect(await lifespanOf('/kept', LATCHED)).toBe(1000);
   expect(await lifespanOf('/latched', LATCHED, { latch: true })).not.toBe(1000);
   expect(await lifespanOf('/plain')).not.toBe(1000);
+});
+
+test("no advertisement takes away another's latched message", async ({ world }) => {
+  const [peer, agent] = await world.both({ rosbridge: { port: 0 } });
+  const [first, second] = [await connect(world, await urlOf(agent)), await connect(world, await urlOf(agent))];
+  const type = 'std_msgs/String';
+  await agent.publish('/agents', type, { data: 'kept' }, { qos: { durability: 'transient_local' } });
+  for (const topic of ['/left', '/deeper', '/other_type'])
+    first.send('publish', { topic, type, latch: true, msg: { data: 'kept' } });
+  first.send('unadvertise', { topic: '/left' });
+  await until(
+    async () => (await agent.request('status')).publishers.filter(({ published }) => published > 0).length >= 5,
+  );
+  for (const topic of ['/agents', '/left']) second.send('advertise', { topic, type });
+  second.send('advertise', { topic: '/deeper', type, qos: { durability: 'transient_local', depth: 5 } });
+  second.send('advertise', { topic: '/other_type', type: 'std_msgs/Int32' });
+  await second.settled();
+  for (const topic of ['/agents', '/left', '/deeper', '/other_type']) {
+    await peer.listen(topic, type, { qos: LATCHED });
+    expect(await peer.received(topic)).toEqual([{ data: 'kept' }]);
+  }
+  expect(agent.stderr).toMatch(/failed: type: .*is being published as std_msgs\/String/);
+});
+
+test('on a topic with a deadman, zeros are a stop before its first command too', async ({ world }) => {
+  const { peer, server, client } = await bridged(world, '--deadman', '/throttle=100ms');
+  await heard(peer, client, '/throttle', 'std_msgs/Float32');
+  const deaf = await connect(world, server.url, { autoPong: false });
+  await untilOlder(200);
+  for (const data of [1, 0]) deaf.send('publish', { topic: '/throttle', msg: { data } });
+  expect((await peer.received('/throttle'))[0]).toEqual({ data: 0 });
+});
+
+test("a remedy in the log names nothing that rosbridge's protocol lacks", async ({ world }) => {
+  const { peer, server, client } = await bridged(world, '--deadman', '/cmd_vel=20s');
+  await heard(peer, client, '/cmd_vel', TWIST);
+  client.send('publish', { topic: '/cmd_vel', msg: speed(1) });
+  await peer.received('/cmd_vel');
+  const other = await connect(world, server.url);
+  other.send('publish', { topic: '/cmd_vel', msg: speed(2) });
+  other.send('publish', { topic: '/unknown', msg: {} });
+  expect(await server.logged('is being driven')).toMatch(/Wait until that ends\.$/);
+  expect(await server.logged('is needed')).toContain('failed: type: is needed');
 });

@@ -170,3 +170,60 @@ test("neither a launch file's defaults nor rosapi's section lift a guard", async
   expect((await client.call('/ok')).values).toContain('read-only');
   expect((await client.api('topics')).topics).toEqual(['/rosout']);
 });
+
+const OWN = 'rosbridge_websocket:\n  ros__parameters:\n    max_clients: 3\n';
+
+test.for([
+  [
+    'under a misspelt node',
+    `${OWN}rosbridge_websockt:\n  ros__parameters:\n    read_only: true`,
+    'only for other nodes',
+  ],
+  ['misspelt, under another node', 'rosbridge:\n  ros__parameters:\n    topic_glob: [/a]', 'only for other nodes'],
+  ['of TLS, under another node', 'rosbridge:\n  ros__parameters:\n    certfile: a.pem', 'only for other nodes'],
+  ['that is not indented enough', `${OWN}  read_only: true`, 'read_only is not under "ros__parameters"'],
+  [
+    'under a misspelt ros__parameters',
+    'rosbridge_websocket:\n  ros_parameters:\n    token: s3cret',
+    'token is not under',
+  ],
+  ['in a file that has been emptied', '# token: s3cret\n', 'holds no parameters'],
+  ['that YAML takes for a number', `${OWN}    token: 007123`, 'in quotes'],
+  ['as a flag after --ros-args', ['-p', 'max_clients:=3', '--token=s3cret'], '"--token" is not a ROS argument'],
+  ['without its -p', ['token:=s3cret'], '"token" is not a ROS argument'],
+])('a guard %s ends it at the start', async ([, given, reason], { world }) => {
+  const args = Array.isArray(given) ? given : ['--params-file', world.file('p.yaml', given)];
+  const command = world.command(['rosbridge', '--port', '0', '--ros-args', ...args]);
+  await expect(urlOf(command)).rejects.toThrow('It has ended');
+  await command.exited;
+  expect(command.stderr).toContain(reason);
+  expect(command.stderr).not.toContain('s3cret');
+});
+
+test("another node's guard and ROS's own options get a warning, and no empty or False value lifts a guard", async ({
+  world,
+}) => {
+  const file = world.file('s.json', {
+    components: [{ id: 'plugin', name: 'plugin_ros', settings: { rosbridge: { read_only: true } } }],
+  });
+  const sections = world.file('p.yaml', {
+    rosbridge_websocket: { ros__parameters: { topics_glob: '' } },
+    rosapi: { ros__parameters: { topics_glob: "['/rosout']" } },
+    database: { ros__parameters: { token: 's3cret' } },
+  });
+  const more = ['-p', 'read_only:=False', '--log-level', 'warn', '--disable-rosout-logs'];
+  const server = await rosbridge(world, '--settings', file, '--ros-args', '--params-file', sections, ...more);
+  const client = await connect(world, server.url);
+  expect((await client.call('/ok')).values).toContain('read-only');
+  expect((await client.api('topics')).topics).toEqual(['/rosout']);
+  await Promise.all([server.logged('token is ignored'), server.logged('--log-level warn')]);
+});
+
+test('a token may stand in the URL as it is, and each kind of refusal is logged', async ({ world }) => {
+  const server = await rosbridge(world, '--token', 'ab+cd/ef==');
+  for (const token of ['ab+cd/ef==', encodeURIComponent('ab+cd/ef==')])
+    await connect(world, `${server.url}?token=${token}`, { origin: 'http://app.localhost:3000' });
+  for (const origin of ['https://a.example', 'https://b.example', 'null', undefined])
+    await expect(connect(world, server.url, { origin })).rejects.toThrow('40');
+  for (const text of ['a.example', 'b.example', 'opened from a file', 'lacks the token']) await server.logged(text);
+});

@@ -196,3 +196,22 @@ test('a second subscription on one connection gets the latched message too, what
     expect((await client.received('/map', id)).at(-1)).toEqual({ data: 1 });
   }
 });
+
+test('a throttle with a short queue keeps the latched value of each publisher', async ({ world }) => {
+  const { peer, client } = await bridged(world);
+  for (const data of range(3)) await (await peer.advertise('/l', 'std_msgs/Int32', { qos: LATCHED })).publish({ data });
+  await until(async () => (await client.api('publishers', { topic: '/l' })).publishers.length > 0);
+  client.send('subscribe', { topic: '/l', throttle_rate: 1000, queue_length: 1 });
+  expect(dataOf(await client.received('/l', 3)).sort()).toEqual(range(3));
+});
+
+// ROS# reads each frame as ASCII.
+test('messages and replies are ASCII, as those of rosbridge are', async ({ world }) => {
+  const { peer, client } = await bridged(world);
+  const data = 'Küche 25°C 🤖';
+  await (await peer.advertise('/room', 'std_msgs/String', { qos: LATCHED })).publish({ data });
+  client.send('subscribe', { topic: '/room', qos: { reliability: 'SYSTEM_DEFAULT' } });
+  expect(await client.received('/room')).toEqual([{ data }]);
+  expect((await client.call('/küche')).service).toBe('/küche');
+  expect(client.texts.join('')).toMatch(/^[ -~]+$/);
+});

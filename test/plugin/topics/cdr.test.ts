@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from '@foxglove/rosmsg';
 import { MessageReader } from '@foxglove/rosmsg2-serialization';
 import { expect } from 'vitest';
@@ -15,7 +17,12 @@ test('format=cdr and types/definition are all that another decoder needs', async
   const [raw, plain] = [await agent.subscribe('/path?format=cdr&int=1s'), await agent.subscribe('/path')];
   const [{ payload, meta, latched }] = await raw.take();
   const { type, definition, hash } = await agent.request('types/definition', { type: meta['ros.type'] });
-  expect([type, latched, hash?.length]).toEqual(['nav_msgs/Path', true, ros.isBeforeIron ? undefined : 71]);
+  expect([type, latched]).toEqual(['nav_msgs/Path', true]);
+  if (ros.isBeforeIron) expect(hash).toBeUndefined();
+  else {
+    const built = JSON.parse(readFileSync(join(ros.prefix, 'share/nav_msgs/msg/Path.json'), 'utf8'));
+    expect(built.type_hashes).toContainEqual({ type_name: 'nav_msgs/msg/Path', hash_string: hash });
+  }
   expect(decode(definition, Buffer.from(payload.cdr, 'base64'))).toMatchObject(path);
   expect((await plain.take())[0].payload).toMatchObject(path);
   expect(definition).toMatch(/^# .*[^]*\n={80}\nMSG: geometry_msgs\/PoseStamped\n/);
@@ -33,4 +40,17 @@ test.for([
   const decoded = decode(definitionText(catalog, type), converter.toCdr(type, {}));
   expect(Object.keys(decoded)).toEqual(type.fields.map((field) => field.name));
   expect(decoded).toMatchObject(expected);
+});
+
+test('a definition that is made from an .idl file has its types, bounds, defaults and constants', () => {
+  const [own] = definitionText(catalog, catalog.message('bridge_test_msgs/OnlyIdl')).split(/\n=+\n/);
+  expect(own.trim().split('\n')).toEqual([
+    'int16 LIMIT=-3',
+    'uint32 count 7',
+    'float64[<=3] gains',
+    'byte[] blob',
+    'string<=10 sequence_name',
+    'geometry_msgs/Point corner',
+    'int64[2] big',
+  ]);
 });

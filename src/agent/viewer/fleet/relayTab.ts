@@ -14,7 +14,8 @@ const NEWLINE = Buffer.from('\n');
 
 function whyRefused({ method, fault, terms }: ParsedRequest, isReadOnly: boolean): RpcError | undefined {
   if (method.startsWith('lease/')) return new RpcError(ErrorCode.forbidden, 'The viewer holds the lease.');
-  if (!isWriting(method)) return fault;
+  // The robot refuses every offer itself, with the true reason.
+  if (!isWriting(method) || method.startsWith('offers/')) return fault;
   return isReadOnly
     ? new RpcError(ErrorCode.forbidden, `${method} writes to the robot. ${READ_ONLY}`)
     : (fault ?? terms.fault);

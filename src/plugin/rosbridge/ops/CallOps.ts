@@ -29,8 +29,12 @@ export class CallOps implements OpGroup {
       );
     },
     cancel_action_goal: (op: Op): void => {
-      const own = [...this.#goals].filter(({ id }): boolean => id === op.id);
-      const named = own.length > 0 ? own : this.#abandoned(op);
+      const name = this.#session.resolve(op.required('action'), 'actions_glob');
+      const namedIn = (goals: Set<SentGoal>): SentGoal[] =>
+        [...goals].filter(({ id, action }): boolean => id === op.id && action === name);
+      const own = namedIn(this.#goals);
+      // A client that connects only to send comes back on a new connection to cancel.
+      const named = own.length > 0 ? own : namedIn(this.#session.shared.abandonedGoals);
       if (named.length === 0)
         throw invalidParams('id', 'no goal of that id is running, or it is that of another client.');
       for (const { cancellation } of named) cancel(cancellation);
@@ -50,14 +54,6 @@ export class CallOps implements OpGroup {
     for (const goal of this.#goals) this.#session.shared.abandonedGoals.add(goal);
     if (this.#calls.size > 0)
       setTimeout((): void => this.#calls.forEach((call): void => cancel(call)), ORPHAN_MS).unref();
-  }
-
-  /** Such a client comes back on a new connection to cancel. */
-  #abandoned(op: Op): SentGoal[] {
-    const name = this.#session.resolve(op.required('action'), 'actions_glob');
-    return [...this.#session.shared.abandonedGoals].filter(
-      ({ id, action }): boolean => id === op.id && action === name,
-    );
   }
 
   #answer(op: Op, head: object, ofFailure: object, work: () => Promise<object>): void {

@@ -59,6 +59,7 @@ export class PublishOps implements OpGroup {
     const topic = this.#session.resolve(spelt, 'topics_pub_glob');
     ros.guard.checkWrite(topic, 'agent');
     const type = publishers.typeFor(topic, typeName);
+    if (deadmenByTopic.has(topic)) publishers.driven.add(topic);
     // A client's QoS could have old commands kept, or a stop dropped.
     const release = deadmenByTopic.has(topic)
       ? publishers.hold(topic, type.name, {})

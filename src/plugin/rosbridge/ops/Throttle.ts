@@ -27,11 +27,7 @@ export class Throttle {
     // Each message of /tf_static may hold other frames.
     if (publisher.isLatching && sample.type.name === TF_MESSAGE) this.#send(sample);
     else if (!this.#timer) this.#pass([sample]);
-    else if (this.queueLength > 0) {
-      this.#waiting.push(sample.keep());
-      this.#waitingBytes += sample.cdr.length;
-      while (this.#waiting.length > (this.#waitingBytes > MAX_WAITING_BYTES ? 1 : this.queueLength)) this.#shift();
-    } else if (publisher.isLatching) this.#latchedByPublisher.set(publisher, sample.keep());
+    else if (this.queueLength > 0 || publisher.isLatching) this.#enqueue(sample.keep());
   }
 
   /** Ends the interval that is running, for when a shorter one has been asked for. */
@@ -42,6 +38,17 @@ export class Throttle {
 
   close(): void {
     clearTimeout(this.#timer);
+  }
+
+  #enqueue(sample: Sample): void {
+    this.#latchedByPublisher.delete(sample.publisher);
+    this.#waiting.push(sample);
+    this.#waitingBytes += sample.cdr.length;
+    while (this.#waiting.length > Math.min(this.queueLength, this.#waitingBytes > MAX_WAITING_BYTES ? 1 : Infinity))
+      for (const pushedOut of this.#shift()) {
+        const { publisher, order } = pushedOut;
+        if (publisher.isLatching && order === publisher.lastOrder) this.#latchedByPublisher.set(publisher, pushedOut);
+      }
   }
 
   #shift(): Sample[] {

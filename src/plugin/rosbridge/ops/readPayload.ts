@@ -25,7 +25,7 @@ function withFloats(shape: Shape, value: unknown, forFloat: (value: unknown) => 
 
 /** A message, request, response or goal. It may be a list in the order of the fields, and a float that is `null` is NaN. */
 export function readPayload(op: Op, key: string, type: MessageType, drives = false): Members {
-  const written = op.members[key] ?? {};
+  const written = op.member(key) ?? {};
   if (isList(written) && written.length > type.fields.length)
     throw invalidParams(key, `has ${written.length} items, and ${type.name} has ${type.fields.length} fields.`);
   const members = isList(written)

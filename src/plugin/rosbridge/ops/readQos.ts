@@ -7,17 +7,21 @@ import type { Op } from '../Op.js';
 /** These leave a policy to negotiation. */
 const OPEN: unknown[] = [undefined, null, 'best_available', 'system_default', 'infinite'];
 
+function inLowerCase(written: unknown): unknown {
+  return typeof written === 'string' ? written.toLowerCase() : written;
+}
+
 function choice<const Word>(qos: Record<string, unknown>, key: string, words: Word[]): Word | undefined {
   const written = qos[key];
-  const word = words.find((each): boolean => each === (typeof written === 'string' ? written.toLowerCase() : written));
-  if (word === undefined && !OPEN.includes(written))
+  const word = words.find((each): boolean => each === inLowerCase(written));
+  if (word === undefined && !OPEN.includes(inLowerCase(written)))
     throw invalidParams(`qos.${key}`, `must be ${words.join(' or ')}, not ${describeValue(written)}.`);
   return word;
 }
 
 function durationMs(qos: Record<string, unknown>, key: string): number | undefined {
   const written = qos[key];
-  if (OPEN.includes(written)) return undefined;
+  if (OPEN.includes(inLowerCase(written))) return undefined;
   const seconds = isRecord(written)
     ? Number(written.secs ?? written.sec ?? 0) + Number(written.nsecs ?? written.nanosec ?? 0) / 1e9
     : written;

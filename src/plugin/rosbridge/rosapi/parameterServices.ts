@@ -4,7 +4,7 @@ import { messageOf } from '../../../protocol/errors.js';
 import { parseRequestJson } from '../../../protocol/exactJson.js';
 import type { Params } from '../../../protocol/params.js';
 import { dumps } from '../../pythonEmulation/render.js';
-import type { PyValue } from '../../pythonEmulation/values.js';
+import { toPython } from '../../pythonEmulation/toPython.js';
 import type { RequestContext } from '../../RequestContext.js';
 import type { Session } from '../Session.js';
 import type { RosapiService } from './RosapiService.js';
@@ -25,23 +25,11 @@ function locate({ shared }: Session, written: string): { node: string; name: str
   return { node, name };
 }
 
-/** An integer parameter comes as a bigint, and a byte array as bytes. */
-function toPython(value: unknown): PyValue {
-  if (value instanceof Uint8Array) return Array.from(value, BigInt);
-  if (isList(value)) return value.map(toPython);
-  return typeof value === 'string' ||
-    typeof value === 'number' ||
-    typeof value === 'bigint' ||
-    typeof value === 'boolean'
-    ? value
-    : null;
-}
-
 async function read(session: Session, written: string): Promise<string> {
   const { node, name } = locate(session, written);
   const value = (await session.shared.parameters.get(node, [name], contextOf(session))).values[name];
   if (value === null) throw new Error(`${written} is not set.`);
-  return dumps(toPython(value), 'python');
+  return dumps(toPython(value instanceof Uint8Array ? Array.from(value, BigInt) : value), 'python');
 }
 
 async function write(session: Session, written: string, text: string | undefined): Promise<object> {
