@@ -52,6 +52,16 @@ struct SampleInfo {
   int64_t source_timestamp;
 };
 
+// dds_builtintopic_endpoint, which is public too.
+struct Endpoint {
+  ros::Gid gid;
+  ros::Gid participant;
+  uint64_t participant_handle;
+  char* topic;
+  char* type;
+  void* qos;
+};
+
 // The start of a DATA or DATA_FRAG submessage, by the RTPS standard.
 struct Submessage {
   uint8_t id;
@@ -67,9 +77,10 @@ struct Functions {
   Library ddsc{"libddsc.so.0"};
   int32_t (*take)(int32_t reader, Sample**, uint32_t count, SampleInfo*, uint32_t mask) = ddsc.find("dds_takecdr");
   int32_t (*wait_for_acknowledgements)(int32_t writer, int64_t nanoseconds) = ddsc.find("dds_wait_for_acks");
-  // The result starts with the publisher's id.
-  ros::Gid* (*describe_publisher)(int32_t reader, uint64_t handle) = ddsc.find("dds_get_matched_publication_data");
-  void (*free_description)(ros::Gid*) = ddsc.find("dds_builtintopic_free_endpoint");
+  Endpoint* (*describe_publisher)(int32_t reader, uint64_t handle) = ddsc.find("dds_get_matched_publication_data");
+  void (*free_description)(Endpoint*) = ddsc.find_if_present("dds_builtintopic_free_endpoint");
+  void (*free_qos)(void*) = ddsc.find("dds_delete_qos");
+  void (*free_memory)(void*) = ddsc.find("dds_free");
 };
 
 const Functions& call() {
@@ -79,6 +90,16 @@ const Functions& call() {
 
 // The RMW's private data starts with the reader or writer. Cyclone checks such a handle, so a wrong one only fails.
 int32_t handle_of(const ros::Entity& entity) { return *static_cast<const int32_t*>(entity.data); }
+
+void free_description(Endpoint* endpoint) {
+  if (call().free_description != nullptr) {
+    call().free_description(endpoint);
+    return;
+  }
+  // Cyclone 0.7 leaves it to us.
+  call().free_qos(endpoint->qos);
+  for (void* memory : std::array<void*, 3>{endpoint->topic, endpoint->type, endpoint}) call().free_memory(memory);
+}
 
 bool is_known_version() {
   Dl_info library{};
@@ -158,11 +179,11 @@ void MessageInfoMender::mend(ros::MessageInfo& info) {
     return;
   }
   // If the publisher has left already, Cyclone's handle remains its id. That matches no endpoint in the graph.
-  ros::Gid* gid = call().describe_publisher(reader_, handle);
-  if (gid == nullptr) return;
+  Endpoint* endpoint = call().describe_publisher(reader_, handle);
+  if (endpoint == nullptr) return;
   if (gids_by_handle_.size() >= kMaxRemembered) gids_by_handle_.clear();
-  info.publisher = gids_by_handle_[handle] = *gid;
-  call().free_description(gid);
+  info.publisher = gids_by_handle_[handle] = endpoint->gid;
+  free_description(endpoint);
 }
 
 }  // namespace cyclone

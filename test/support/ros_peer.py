@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import queue
+import re
 import select
 import sys
 import threading
@@ -21,6 +22,8 @@ from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSProfile, Reliabilit
 from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from ros_json import from_json, load_type, to_json
+
+IS_FOXY = os.environ["ROS_DISTRO"] == "foxy"
 
 # Native code prints to descriptor 1.
 output = os.fdopen(os.dup(1), "w")
@@ -47,8 +50,13 @@ def profile(
         liveliness_lease_duration=Duration(seconds=lease),
         reliability=ReliabilityPolicy[reliability.upper()],
         durability=DurabilityPolicy[durability.upper()],
-        depth=depth,
+        depth=min(depth, 5000) if IS_FOXY else depth,
     )
+
+
+def word(policy):
+    """Foxy's names start with that of their enumeration."""
+    return re.sub("^RMW_QOS_POLICY_[A-Z]+_", "", policy.name).lower()
 
 
 def fixtures(type):
@@ -157,8 +165,8 @@ class Peer:
             return [
                 {
                     "node": f"{info.node_namespace}/{info.node_name}".lstrip("/"),
-                    "reliability": info.qos_profile.reliability.name.lower(),
-                    "durability": info.qos_profile.durability.name.lower(),
+                    "reliability": word(info.qos_profile.reliability),
+                    "durability": word(info.qos_profile.durability),
                 }
                 for info in infos
             ]
@@ -175,7 +183,7 @@ class Peer:
             {
                 "deadline": qos.deadline.nanoseconds / 1e6,
                 "lifespan": qos.lifespan.nanoseconds / 1e6,
-                "liveliness": qos.liveliness.name.lower(),
+                "liveliness": word(qos.liveliness),
                 "leaseDuration": qos.liveliness_lease_duration.nanoseconds / 1e6,
             }
             for qos in (info.qos_profile for info in self._node().get_publishers_info_by_topic(topic))
@@ -307,9 +315,8 @@ class Peer:
             owner.declare_parameter(name, value)
         owner.declare_parameter("serial", "x1", ParameterDescriptor(read_only=True))
         # On Foxy no parameter has a fixed type.
-        has_types = hasattr(ParameterDescriptor, "dynamic_typing")
-        owner.declare_parameter("anything", 1, ParameterDescriptor(**({"dynamic_typing": True} if has_types else {})))
-        owner.declare_parameter("unset", Parameter.Type.DOUBLE if has_types else None)
+        owner.declare_parameter("anything", 1, ParameterDescriptor(**({} if IS_FOXY else {"dynamic_typing": True})))
+        owner.declare_parameter("unset", None if IS_FOXY else Parameter.Type.DOUBLE)
         owner.add_on_set_parameters_callback(
             lambda changes: SetParametersResult(
                 successful=all(change.name != "speed" or change.value < 10 for change in changes), reason="too fast"

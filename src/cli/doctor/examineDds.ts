@@ -67,8 +67,20 @@ function examineVendorSettings({ vendor, environment }: DdsSetUp): Finding[] {
   return findings;
 }
 
+function examineSuperClient({ install, vendor, environment }: DdsSetUp): Finding[] {
+  const hasProfile = PROFILE_VARIABLES.some((variable): boolean => Boolean(environment[variable]));
+  if (vendor !== FAST_DDS || !environment.ROS_DISCOVERY_SERVER || hasProfile) return [];
+  if (featuresOf(install).hasSuperClientVariable) return [];
+  return [
+    fault(
+      `On ${install.distro}, ROS_DISCOVERY_SERVER alone shows the plugin none of the robot's topics.`,
+      "Put the server's address into a copy of examples/fastdds-super-client.xml, and name that in FASTRTPS_DEFAULT_PROFILES_FILE.",
+    ),
+  ];
+}
+
 export function examineDds(setUp: DdsSetUp): Finding[] {
-  return [...examineVendorSettings(setUp), ...examineRange(setUp)];
+  return [...examineVendorSettings(setUp), ...examineSuperClient(setUp), ...examineRange(setUp)];
 }
 
 /** What to check when no other node is visible. */

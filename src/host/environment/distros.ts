@@ -33,18 +33,26 @@ export interface Features {
   gidBytes: number;
   /** Whether it reads ROS_AUTOMATIC_DISCOVERY_RANGE. */
   hasDiscoveryRange: boolean;
+  /** Whether its Fast DDS reads ROS_SUPER_CLIENT. */
+  hasSuperClientVariable: boolean;
+  /** Whether a reader on its Fast DDS keeps what it has not taken yet when the publisher leaves. */
+  keepsMessagesOfLeftPublisher: boolean;
+  /** Its Fast DDS refuses a deeper history. */
+  maxDepth: number;
+  /** Whether a node declares each parameter's type, and holds it to that. */
+  hasParameterTypes: boolean;
   /** What its headers need. */
   cppStandard: string;
 }
 
-const [HUMBLE, IRON, JAZZY, KILTED] = [2205, 2305, 2405, 2505];
+const [GALACTIC, HUMBLE, IRON, JAZZY, KILTED] = [2105, 2205, 2305, 2405, 2505];
 const FOCAL = { name: '20.04', glibc: 31, gcc: 10 };
 const JAMMY = { name: '22.04', glibc: 35, gcc: 12 };
 const NOBLE = { name: '24.04', glibc: 39, gcc: 14 };
 
 export const DISTROS: readonly Distro[] = [
   { name: 'foxy', rcl: '1.1', release: 2006, defaultVendor: FAST_DDS, ubuntu: FOCAL },
-  { name: 'galactic', rcl: '3.1', release: 2105, defaultVendor: CYCLONE, ubuntu: FOCAL },
+  { name: 'galactic', rcl: '3.1', release: GALACTIC, defaultVendor: CYCLONE, ubuntu: FOCAL },
   { name: 'humble', rcl: '5.3', release: HUMBLE, defaultVendor: FAST_DDS, ubuntu: JAMMY },
   { name: 'iron', rcl: '6.0', release: IRON, defaultVendor: FAST_DDS, ubuntu: JAMMY },
   { name: 'jazzy', rcl: '9.2', release: JAZZY, defaultVendor: FAST_DDS, ubuntu: NOBLE },
@@ -72,6 +80,10 @@ export function featuresOf(install: { distro: string }): Features {
     introspection: { hasKeys: release >= JAZZY, pointersPerField: release >= HUMBLE ? 7 : 5 },
     gidBytes: release >= IRON ? 16 : 24,
     hasDiscoveryRange: release >= IRON,
+    hasSuperClientVariable: release >= HUMBLE,
+    keepsMessagesOfLeftPublisher: release >= HUMBLE,
+    maxDepth: release >= GALACTIC ? Infinity : 5000,
+    hasParameterTypes: release >= GALACTIC,
     cppStandard: release > KILTED ? 'c++20' : 'c++17',
   };
 }

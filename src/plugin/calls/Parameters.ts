@@ -78,7 +78,11 @@ export class Parameters {
   ): Promise<Results['parameters/set']> {
     this.#ros.guard.checkCall(`${nodeName(node)}/set_parameters`, false, 'agent');
     return this.#inTurn(node, context, async (ask): Promise<Results['parameters/set']> => {
-      const descriptorsByName = await askByName(ask, 'describe_parameters', 'descriptors', Object.keys(values));
+      // Foxy's nodes declare no types, so the type of the present value stands in. rclpy describes it wrongly there.
+      const [service, field] = this.#ros.features.hasParameterTypes
+        ? ['describe_parameters', 'descriptors']
+        : ['get_parameters', 'values'];
+      const descriptorsByName = await askByName(ask, service, field, Object.keys(values));
       const resultsByName = new Map<string, SetResult>();
       const parameters = Object.entries(values).flatMap(([name, value]): { name: string; value: unknown }[] => {
         try {
@@ -124,7 +128,8 @@ export class Parameters {
   ): Record<string, unknown> {
     if (value === null) throw new Error('null is not a parameter value. Give a boolean, number, string or array.');
     const declared = Number(descriptor?.type ?? 0);
-    const isOpen = declared === 0 || descriptor?.dynamic_typing === true;
+    const mayChange = this.#ros.features.hasParameterTypes ? descriptor?.dynamic_typing === true : asked !== undefined;
+    const isOpen = declared === 0 || mayChange;
     const type = !isOpen ? declared : asked ? PARAMETER_TYPES.indexOf(asked) + 1 : inferParameterType(value, declared);
     const converted = toParameterValue(type, value);
     this.#ros.converter.toCdr(this.#ros.types.message('rcl_interfaces/msg/ParameterValue'), converted);

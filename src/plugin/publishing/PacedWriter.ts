@@ -48,7 +48,7 @@ export class PacedWriter {
    */
   waitMs(now: number, backlogMs: number): number {
     if (!this.#isOpen) return this.#waitToOpen(now);
-    if (this.#writtenInWindow < this.writer.qos.depth) return 0;
+    if (this.#writtenInWindow < this.writer.depth) return 0;
     if (this.writer.isAcknowledged()) this.#unansweredWindows = 0;
     else if (backlogMs >= PATIENCE_MS + this.#delayMs) this.#onOutrun();
     else if (this.#shouldWaitForReaders(now)) {
@@ -66,9 +66,9 @@ export class PacedWriter {
     this.#lastWrite = now;
   }
 
-  /** Whether closing now could lose a message that a reader has yet to ask for again. */
+  /** Whether closing now could lose a message that a reader has yet to take, or to ask for again. */
   awaitsConfirmation(now: number, mostMs: number): boolean {
-    return now - this.#lastWrite < mostMs && !this.writer.isAcknowledged();
+    return now - this.#lastWrite < mostMs && !this.writer.isDelivered();
   }
 
   #shouldWaitForReaders(now: number): boolean {

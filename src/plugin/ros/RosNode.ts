@@ -1,4 +1,4 @@
-import { featuresOf } from '../../host/environment/distros.js';
+import { type Features, featuresOf } from '../../host/environment/distros.js';
 import type { RosInstall } from '../../host/environment/findRos.js';
 import {
   ddsStartRemedy,
@@ -46,6 +46,7 @@ export class RosNode {
   readonly fullName: string;
   readonly rmw: string;
   readonly vendor: Vendor | undefined;
+  readonly features: Features;
   readonly graph: Graph;
   readonly packages: PackageIndex;
   readonly types: TypeCatalog;
@@ -74,7 +75,7 @@ export class RosNode {
     this.encodeBase64 = native.encodeBase64;
     this.rmw = addon.getRMWImplementationIdentifier();
     const vendor = (this.vendor = vendorOfRmw(this.rmw));
-    const features = featuresOf(install);
+    const features = (this.features = featuresOf(install));
     native.adapt(vendor?.nativeId ?? 0, features);
     this.#context = addon.createContext();
     this.#domainBefore = lookAtDomain(Number(process.env.ROS_DOMAIN_ID ?? 0));

@@ -1,3 +1,4 @@
+import { FAST_DDS } from '../../host/environment/vendors.js';
 import type { MessageType } from '../../messages/definitions/definitions.js';
 import type { Qos } from '../../protocol/params.js';
 import { typeSupportOf } from './addon.js';
@@ -17,6 +18,8 @@ let lastId = 0;
 
 /** A ROS publisher. It keeps the last `depth` messages, so a write never waits for a reader. */
 export class Writer {
+  /** That of its QoS, as far as ROS allows. */
+  readonly depth: number;
   readonly #parts: NodeParts;
   readonly #id = ++lastId;
 
@@ -28,8 +31,15 @@ export class Writer {
   ) {
     parts.guard.checkWrite(topic, 'plugin');
     this.#parts = parts;
+    const depth = (this.depth = Math.min(qos.depth, parts.features.maxDepth));
     createHandle(topic, type.name, (): void =>
-      parts.native.openWriter(this.#id, parts.node, ...typeSupportOf(type.name, 'c'), topic, toWriterQos(qos)),
+      parts.native.openWriter(
+        this.#id,
+        parts.node,
+        ...typeSupportOf(type.name, 'c'),
+        topic,
+        toWriterQos({ ...qos, depth }),
+      ),
     );
     parts.graph.ownWriterTypes.set(topic, type);
   }
@@ -62,6 +72,14 @@ export class Writer {
   /** Whether every reliable reader has confirmed every message. */
   isAcknowledged(): boolean {
     return this.#parts.native.isAcknowledged(this.#id);
+  }
+
+  /** Whether no reader would miss a message if it closed now. */
+  isDelivered(): boolean {
+    const { vendor, features } = this.#parts;
+    return vendor === FAST_DDS && !features.keepsMessagesOfLeftPublisher
+      ? this.matchedReaders() === 0
+      : this.isAcknowledged();
   }
 
   close(): void {

@@ -2,13 +2,13 @@ import { expect } from 'vitest';
 import { readThroughPlugin, validator } from '../../support/conversion.ts';
 import { LATCHED } from '../../support/Peer.ts';
 import { range } from '../../support/until.ts';
-import { test } from '../../support/world.ts';
+import { ros, test } from '../../support/world.ts';
 
 const FIXTURES = [
   ...[
     'Arrays',
     'BasicTypes',
-    'BoundedPlainSequences',
+    ...(ros.isBeforeHumble ? [] : ['BoundedPlainSequences']),
     'BoundedSequences',
     'Builtins',
     'Constants',

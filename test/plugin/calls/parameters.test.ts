@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { test } from '../../support/world.ts';
+import { ros, test } from '../../support/world.ts';
 
 test('lists, gets and sets parameters as plain JSON, in their declared types', async ({ world }) => {
   const [peer, agent] = await world.both();
@@ -19,7 +19,9 @@ test('lists, gets and sets parameters as plain JSON, in their declared types', a
     nope: 1,
     ids: [1.5],
   };
-  const set = agent.request('parameters/set', { node: `/${node}`, values });
+  // Foxy's nodes do not say which parameters may change their type.
+  const types = ros.distro === 'foxy' ? { anything: 'string_array' } : undefined;
+  const set = agent.request('parameters/set', { node: `/${node}`, values, types });
   const get = agent.request('parameters/get', { node, names: [...Object.keys(values), 'unset'] });
   const refused = (text) => ({ ok: false, reason: expect.stringContaining(text) });
   expect((await set).results).toEqual({

@@ -84,6 +84,11 @@ if (ros.isFastDds) {
     const peer = await world.peer([], env);
     await (await peer.advertise('/map', 'std_msgs/Int32', { qos: LATCHED })).publish({ data: 7 });
     await peer.do('serve', { name: '/switch', type: 'std_srvs/SetBool' });
+    if (ros.isBeforeHumble) {
+      expect((await world.run(['doctor'], env)).stdout).toMatch(/FAULT.*\n.*fastdds-super-client.xml/);
+      const profile = readFileSync(join(ROOT, 'examples/fastdds-super-client.xml'), 'utf8');
+      env.FASTRTPS_DEFAULT_PROFILES_FILE = world.file('profile.xml', profile.replace('11811', port));
+    }
     const agent = await world.agent({}, env);
     await Promise.all([agent.listed('/map'), agent.served('/switch')]);
     expect((await agent.call('/switch')).error).toBeUndefined();

@@ -22,6 +22,7 @@ describe('a robot on the other DDS', () => {
 
   it.each([
     [FAST_DDS, '\x01\x10', 'Cyclone DDS', 'rmw_cyclonedds_cpp'],
+    [FAST_DDS, 'ab\x10\x01', 'Cyclone DDS', 'rmw_cyclonedds_cpp'],
     [CYCLONE, '\x01\x0f', 'Fast DDS', 'rmw_fastrtps_cpp'],
   ])('is named, with the setting, case %#', (own, start, name, rmw) => {
     const node = view(own, gidOf(start));
@@ -35,6 +36,7 @@ describe('a robot on the other DDS', () => {
 
   it.each([
     [FAST_DDS, '\x01\x0f'],
+    [FAST_DDS, '\x01\x0f\x10\x01'],
     [CYCLONE, '\x01\x01'],
     [vendorOfRmw('rmw_zenoh_cpp'), '\x01\x10'],
   ])('is not suspected of our own DDS, or where either is unknown, case %#', (own, start) => {

@@ -57,7 +57,7 @@ test("JSON has rosbridge's form", async ({ world }) => {
     ['std_msgs/UInt8MultiArray', { data: 'AQI=' }, /"data":"AQI="/],
     ['std_msgs/ByteMultiArray', { data: 'AQI=' }, /"data":\[1,2\]/],
     ['test_msgs/BoundedSequences', { uint8_values: 'AQI=' }, /"uint8_values":\[1,2\]/],
-    ['test_msgs/WStrings', { wstring_value: 'é' }, /"wstring_value":"é"/],
+    ['test_msgs/WStrings', { wstring_value: 'é' }, /"wstring_value":"\\u00e9"/],
   ];
   for (const [index, [type, payload, form]] of expected.entries()) {
     await (await peer.advertise(`/t${index}`, type, { qos: LATCHED })).publish(payload);

@@ -181,8 +181,8 @@ const MEANWHILE = {
   },
 };
 
-// Cyclone DDS does not tell of such a loss.
-if (ros.isFastDds)
+// Cyclone DDS does not tell of such a loss, and nor does Fast DDS before Humble.
+if (ros.isFastDds && !ros.isBeforeHumble)
   test.for(Object.keys(MEANWHILE))(
     'a loss that no message follows is reported, and later counted once, if %s',
     async (name, { world }) => {
