@@ -45,7 +45,8 @@ void adapt(Arguments arguments) {
                    flag_in(introspection.Get("hasKeys")),
                    number_in(introspection.Get("pointersPerField"))};
   if (ros::features.dds == ros::Dds::kCyclone) cyclone::watch_takes();
-  if (ros::features.dds == ros::Dds::kFastDds && !ros::features.has_delivery_state) old_fast_dds::keep_sequence_numbers();
+  if (ros::features.dds == ros::Dds::kFastDds && !ros::features.has_delivery_state)
+    old_fast_dds::keep_sequence_numbers();
 }
 
 void hold_receivers(Arguments arguments) { fast_dds::hold_receivers(flag_in(arguments[0])); }

@@ -15,7 +15,8 @@
 namespace cyclone {
 namespace {
 
-// The beginnings of the structs that Cyclone 0.7, 0.8 and 0.10 share with the code that stores its samples, which is the RMW.
+// The beginnings of the structs that Cyclone 0.7, 0.8 and 0.10 share with the code that stores its samples, which is
+// the RMW.
 
 struct Operations;
 
@@ -104,7 +105,8 @@ void free_description(Endpoint* endpoint) {
 bool is_known_version() {
   Dl_info library{};
   std::array<char, PATH_MAX> path{};
-  if (dladdr(reinterpret_cast<void*>(call().take), &library) == 0 || realpath(library.dli_fname, path.data()) == nullptr)
+  if (dladdr(reinterpret_cast<void*>(call().take), &library) == 0 ||
+      realpath(library.dli_fname, path.data()) == nullptr)
     return false;
   const auto known = {"/libddsc.so.0.7.", "/libddsc.so.0.8.", "/libddsc.so.0.10."};
   return std::any_of(known.begin(), known.end(), [&](const char* name) {

@@ -7,8 +7,8 @@
 namespace old_fast_dds {
 namespace {
 
-// Foxy uses Fast DDS's classes Subscriber and Publisher, and Galactic uses DataReader and DataWriter. The methods of the
-// first return a bool, and those of the second a code that is 0 for success.
+// Foxy uses Fast DDS's classes Subscriber and Publisher, and Galactic uses DataReader and DataWriter. The methods of
+// the first return a bool, and those of the second a code that is 0 for success.
 constexpr const char* kFoxyTake = "_ZN8eprosima8fastrtps10Subscriber12takeNextDataEPvPNS0_12SampleInfo_tE";
 constexpr const char* kFoxyWriterOf = "_ZN16rmw_fastrtps_cpp13get_publisherEP15rmw_publisher_t";
 constexpr const char* kFoxyWait = "_ZN8eprosima8fastrtps9Publisher18wait_for_all_ackedERKNS0_6Time_tE";

@@ -136,9 +136,11 @@ struct Functions {
   Entity* (*rmw_publisher_of)(const Opaque*) = rcl.find("rcl_publisher_get_rmw_handle");
 
   // These are null before Humble.
-  int (*set_message_callback)(Entity*, Callback, const void*) = rcl.find_if_present("rmw_subscription_set_on_new_message_callback");
+  int (*set_message_callback)(Entity*, Callback,
+                              const void*) = rcl.find_if_present("rmw_subscription_set_on_new_message_callback");
   int (*set_event_callback)(Opaque* event, Callback, const void*) = rcl.find_if_present("rmw_event_set_callback");
-  int (*wait_for_acknowledgements)(const Opaque*, int64_t nanoseconds) = rcl.find_if_present("rcl_publisher_wait_for_all_acked");
+  int (*wait_for_acknowledgements)(const Opaque*,
+                                   int64_t nanoseconds) = rcl.find_if_present("rcl_publisher_wait_for_all_acked");
 
   void* (*rmw_context_of)(void* context) = rcl.find("rcl_context_get_rmw_context");
   Entity* (*create_rmw_guard)(void* context) = rcl.find("rmw_create_guard_condition");

@@ -9,7 +9,8 @@
 Writer::Writer(const ros::Topic& topic, std::function<Stamp()> now) : node_(topic.node), now_(std::move(now)) {
   ros::PublisherOptions options = ros_.default_publisher_options();
   options.qos = topic.qos;
-  if (ros_.init_publisher(&publisher_, node_, topic.type, topic.name.c_str(), &options) != ros::kOk) throw ros::take_error();
+  if (ros_.init_publisher(&publisher_, node_, topic.type, topic.name.c_str(), &options) != ros::kOk)
+    throw ros::take_error();
 }
 
 Writer::~Writer() {

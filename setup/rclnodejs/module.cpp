@@ -1,9 +1,8 @@
-// The parts of rclnodejs's addon that src/plugin/ros/addon.ts declares. Its other parts need more than old distros have.
-// They are compiled as one file, which is quickest, since most of the time goes into the headers that they share.
-
-#include "foxy.h"
+// The parts of rclnodejs's addon that src/plugin/ros/addon.ts declares. Its other parts need more than old distros
+// have. They are compiled as one file, which is quickest, since most of the time goes into the headers that they share.
 
 #include "executor.cpp"
+#include "foxy.h"
 #include "handle_manager.cpp"
 #include "rcl_action_client_bindings.cpp"
 #include "rcl_action_goal_bindings.cpp"

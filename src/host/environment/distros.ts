@@ -13,6 +13,8 @@ export interface Distro {
   name: string;
   /** The major and minor version of rcl, which stay the same for a distro's whole life. */
   rcl: string;
+  /** If the first releases of that rcl lack something that we need. */
+  leastPatch?: number;
   /** The year and month of its release, which is how rclnodejs tells distros apart. */
   release: number;
   defaultVendor: Vendor;
@@ -51,7 +53,7 @@ const JAMMY = { name: '22.04', glibc: 35, gcc: 12 };
 const NOBLE = { name: '24.04', glibc: 39, gcc: 14 };
 
 export const DISTROS: readonly Distro[] = [
-  { name: 'foxy', rcl: '1.1', release: 2006, defaultVendor: FAST_DDS, ubuntu: FOCAL },
+  { name: 'foxy', rcl: '1.1', leastPatch: 12, release: 2006, defaultVendor: FAST_DDS, ubuntu: FOCAL },
   { name: 'galactic', rcl: '3.1', release: GALACTIC, defaultVendor: CYCLONE, ubuntu: FOCAL },
   { name: 'humble', rcl: '5.3', release: HUMBLE, defaultVendor: FAST_DDS, ubuntu: JAMMY },
   { name: 'iron', rcl: '6.0', release: IRON, defaultVendor: FAST_DDS, ubuntu: JAMMY },
@@ -61,8 +63,17 @@ export const DISTROS: readonly Distro[] = [
 ];
 
 export function unsupportedDistro(what: string): Error {
-  const names = DISTROS.map(({ name }): string => name).join(', ');
+  const names = DISTROS.map(({ name, rcl, leastPatch }): string =>
+    leastPatch ? `${name} (from rcl ${rcl}.${leastPatch})` : name,
+  ).join(', ');
   return new Error(`${what} is not supported. Put one of these ROS 2 distros first on LD_LIBRARY_PATH: ${names}.`);
+}
+
+export function distroOfRcl(version: string): Distro | undefined {
+  const [major, minor, patch] = version.split('.');
+  return DISTROS.find(
+    ({ rcl, leastPatch = 0 }): boolean => rcl === `${major ?? ''}.${minor ?? ''}` && Number(patch) >= leastPatch,
+  );
 }
 
 export function distroOf({ distro }: { distro: string }): Distro {

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { DISTROS, unsupportedDistro } from './distros.js';
+import { distroOfRcl, unsupportedDistro } from './distros.js';
 import { addonFileName, EMBEDDED_ROS_LINK, NATIVE_ADDON, PROGRAM, runtimeFolders } from './locations.js';
 
 export interface RosInstall {
@@ -62,8 +62,7 @@ function libraryFoldersOf(prefix: string): string[] {
 }
 
 export function rosAt(prefix: string, userFolders: string[] = []): RosInstall | undefined {
-  const version = rclVersionAt(prefix);
-  const distro = DISTROS.find(({ rcl }): boolean => version?.startsWith(`${rcl}.`) === true)?.name;
+  const distro = distroOfRcl(rclVersionAt(prefix) ?? '')?.name;
   if (distro === undefined) return undefined;
   const libraryFolders = [...new Set([...userFolders, ...libraryFoldersOf(prefix)])];
   return { prefix, distro, isEmbedded: existsSync(join(prefix, EMBEDDED_MARK)), libraryFolders };

@@ -60,12 +60,12 @@ test.for([
   expect(findUserRos(fakeRos(world, version)).distro).toBe(distro);
 });
 
-// Eloquent, two states of Rolling, and a distro of the future.
-test.for(['0.8.5', '7.2.0', '10.10.0', '12.1.0'])(
+// Eloquent, an early Foxy, two states of Rolling, and a distro of the future.
+test.for(['0.8.5', '1.1.11', '7.2.0', '10.10.0', '12.1.0'])(
   'a ROS with rcl %s is refused at once',
   async (version, { world }) => {
     const env = { ...fakeRos(world, version), XDG_CACHE_HOME: join(world.folder, 'cache') };
-    const refusal = `The ROS in ${world.folder}/ros, with rcl ${version}, is not supported. Put one of these ROS 2 distros first on LD_LIBRARY_PATH: foxy, galactic,`;
+    const refusal = `The ROS in ${world.folder}/ros, with rcl ${version}, is not supported. Put one of these ROS 2 distros first on LD_LIBRARY_PATH: foxy (from rcl 1.1.12), galactic,`;
     const setup = await world.run(['setup'], env);
     expect(setup).toMatchObject({ code: 1, stderr: expect.stringContaining(refusal) });
     expect(existsSync(env.XDG_CACHE_HOME)).toBe(false);
