@@ -6,7 +6,7 @@ import { PluginClient } from '../../dist/client/index.js';
 import { ROOT } from '../support/Agent.ts';
 import { Child } from '../support/Child.ts';
 import { until } from '../support/until.ts';
-import { test } from '../support/world.ts';
+import { ros, test } from '../support/world.ts';
 
 async function connect(world, settings = {}) {
   const [peer, plugin] = await Promise.all([
@@ -120,8 +120,7 @@ test('a read-only install finds its ROS in the cache folder that envVariables na
   const env = {
     PATH: process.env.PATH,
     HOME: world.folder,
-    ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST',
-    ROS_DOMAIN_ID: String(world.domain),
+    ...(ros.isEmbedded ? world.isolation : world.env),
   };
   const args = ['--input-type=module', '--eval', script, join(world.folder, 'cache')];
   const agent = world.adopt(new Child(process.execPath, args, { cwd: install, env }));

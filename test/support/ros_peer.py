@@ -23,7 +23,8 @@ from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from ros_json import from_json, load_type, to_json
 
-IS_FOXY = os.environ["ROS_DISTRO"] == "foxy"
+DISTRO = os.environ["ROS_DISTRO"]
+IS_FOXY = DISTRO == "foxy"
 
 # Native code prints to descriptor 1.
 output = os.fdopen(os.dup(1), "w")
@@ -316,7 +317,8 @@ class Peer:
         owner.declare_parameter("serial", "x1", ParameterDescriptor(read_only=True))
         # On Foxy no parameter has a fixed type.
         owner.declare_parameter("anything", 1, ParameterDescriptor(**({} if IS_FOXY else {"dynamic_typing": True})))
-        owner.declare_parameter("unset", None if IS_FOXY else Parameter.Type.DOUBLE)
+        # Galactic's rclpy ends the node when it is asked for a parameter that has a type and no value.
+        owner.declare_parameter("unset", None if DISTRO in ("foxy", "galactic") else Parameter.Type.DOUBLE)
         owner.add_on_set_parameters_callback(
             lambda changes: SetParametersResult(
                 successful=all(change.name != "speed" or change.value < 10 for change in changes), reason="too fast"

@@ -1,3 +1,4 @@
+import { CYCLONE } from '../../host/environment/vendors.js';
 import type { Logger } from '../../host/logging/logger.js';
 import { RareWarning } from '../../host/logging/RareWarning.js';
 import type { MessageType } from '../../messages/definitions/definitions.js';
@@ -18,6 +19,8 @@ import { ReorderBuffer } from './ReorderBuffer.js';
 import type { TopicListener } from './TopicListener.js';
 
 const RESTART_MS = 60_000;
+/** A publisher's history comes as soon as a reader has matched. */
+const HISTORY_MS = 2000;
 
 /** One topic being read: follows its publishers, and gives each of their messages to every listener, once. */
 export class TopicFeed {
@@ -26,6 +29,7 @@ export class TopicFeed {
   problem: RpcError | undefined;
   readonly #ros: RosNode;
   readonly #log: Logger;
+  readonly #startedAt = Date.now();
   readonly #readers: ReaderSet;
   readonly #replays: LatchedReplays;
   readonly #publishers: RemotePublishers;
@@ -45,6 +49,7 @@ export class TopicFeed {
     ros: RosNode,
     readonly topic: string,
     log: Logger,
+    readonly givesHistory: boolean,
   ) {
     this.#ros = ros;
     this.#log = log;
@@ -161,6 +166,7 @@ export class TopicFeed {
     if (this.#log.isLevelEnabled('debug') && JSON.stringify(qos) !== JSON.stringify(this.qos))
       this.#log.debug({ qos }, `Reading ${this.topic} as ${type.name}`);
     this.#readers.use(type, qos);
+    if (!this.givesHistory) return;
     // Only a reliable, transient-local reader is sure to be sent latched values. With a volatile or best-effort
     // publisher on the topic, our main reader has weaker QoS, and a second one must fetch them.
     const getsLatched = qos.durability === 'transient_local' && qos.reliability === 'reliable';
@@ -215,6 +221,7 @@ export class TopicFeed {
     const { lastOrder } = publisher;
     publisher.node ??= '';
     publisher.mayBeDead = publisher.isEmpty = false;
+    if (!this.givesHistory && this.#isStrayHistory(sample)) return;
     if (publisher.hasOtherDefinition) {
       publisher.lastOrder = order;
       this.countInvalid(`${publisher.node || 'its publisher'} has another definition of the type`);
@@ -230,7 +237,8 @@ export class TopicFeed {
       publisher.lastOrder = order;
       publisher.lastHeard = this.counts.received += 1 + sample.skipped;
     }
-    if (publisher.isLatching && order === publisher.lastOrder && publisher.isPresent) this.#latch(sample);
+    if (this.givesHistory && publisher.isLatching && order === publisher.lastOrder && publisher.isPresent)
+      this.#latch(sample);
     for (const listener of this.listeners) {
       const replaying = this.#replays.readerFor(publisher, listener);
       if (replaying === reader) {
@@ -239,6 +247,15 @@ export class TopicFeed {
       } else if (!replaying && !isRepeat) this.#offer(listener, sample);
     }
     this.#replays.advance(sample);
+  }
+
+  /**
+   * Cyclone DDS also gives a new volatile reader the history that another reader of the process is being sent. The
+   * publisher's clock may be wrong, so it is trusted only for a moment.
+   */
+  #isStrayHistory({ publisher, sentAt, receivedAt }: Sample): boolean {
+    const isEarly = Math.abs(receivedAt - this.#startedAt) < HISTORY_MS;
+    return this.#ros.vendor === CYCLONE && publisher.isLatching && sentAt < this.#startedAt && isEarly;
   }
 
   #latch(sample: Sample): void {

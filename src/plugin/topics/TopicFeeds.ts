@@ -61,7 +61,7 @@ export class TopicFeeds {
     const isApart =
       !wantsHistory && graph.publishers(topic).some(({ durability }): boolean => durability !== 'volatile');
     const key = isApart ? `${topic} from now on` : topic;
-    const feed = this.#feedsByKey.get(key) ?? new TopicFeed(this.#ros, topic, this.#log);
+    const feed = this.#feedsByKey.get(key) ?? new TopicFeed(this.#ros, topic, this.#log, !isApart);
     const listener = createListener(feed);
     this.#feedsByKey.set(key, feed);
     this.#watchSoon();

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, inject, it } from 'vitest';
 import { compileFilter } from '../../../src/plugin/pythonEmulation/compileFilter.ts';
 import { repr } from '../../../src/plugin/pythonEmulation/render.ts';
 import { PyMessage } from '../../../src/plugin/pythonEmulation/values.ts';
@@ -16,7 +16,10 @@ function interpret(text) {
   }
 }
 
-it.each(['int', 'float', 'text', 'bytes', 'list', 'texts', 'tuple', 'dict', 'bool', 'any', 'named', 'loose'])(
+// Python 3.8, which Foxy and Galactic have, lacks some of the methods and operators.
+it
+  .skipIf(inject('ros').isBeforeHumble)
+  .each(['int', 'float', 'text', 'bytes', 'list', 'texts', 'tuple', 'dict', 'bool', 'any', 'named', 'loose'])(
   'gives what Python gives for expressions of the kind %s, and fails where it fails',
   (kind) => {
     const texts = fc.sample(expressions[kind], kind === 'text' ? 6000 : 2000);

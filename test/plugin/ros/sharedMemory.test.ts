@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { EXECUTABLE, ROOT } from '../../support/Agent.ts';
 import { Child } from '../../support/Child.ts';
 import { Link } from '../../support/Link.ts';
@@ -9,7 +9,7 @@ import { namespaceTest, ros } from '../../support/world.ts';
 
 const LIST = '{"jsonrpc":"2.0","id":1,"method":"topics/list"}';
 
-if (ros.isFastDds)
+describe.runIf(ros.isFastDds)('on Fast DDS', () => {
   namespaceTest('removes its shared memory as it exits', async ({ world }) => {
     // In a /dev/shm of its own, because processes share the files of Fast DDS's ports, even across domains.
     const script = `{ echo '${LIST}'; until ls /dev/shm | grep -q fast; do sleep 0.05; done; } | "$0" >&2
@@ -20,7 +20,6 @@ if (ros.isFastDds)
     expect(shell.stdout).toBe('exit code 0, left: ');
   });
 
-if (ros.isFastDds)
   namespaceTest('the UDP profile gives a working graph with no shared memory', async ({ world }) => {
     // A custom transport may override the discovery range, so this runs in a network of its own.
     const script = `exec 4<&0; ip link set lo up
@@ -39,7 +38,6 @@ if (ros.isFastDds)
     expect(shell.lines.at(-1), shell.stderr).toBe('shared memory: 0');
   });
 
-if (ros.isFastDds)
   namespaceTest.for(['examples', 'test/release/23064a3/examples'])(
     'the UDP profile of %s holds while discovery is limited to the host, and stays there',
     async (folder, { world }) => {
@@ -62,3 +60,4 @@ if (ros.isFastDds)
       expect(await hasLeft()).toBe(false);
     },
   );
+});

@@ -205,3 +205,19 @@ test('a latching publisher that has nothing to send does not keep a second reade
   await topic.take(2);
   expect(topic.data()).toEqual([1, 2]);
 });
+
+test('no subscription to new messages is given a history, beside one that is, or after another', async ({ world }) => {
+  const [peer, agent] = await world.both();
+  const publisher = await peer.advertise('/log', 'std_msgs/String', { qos: { durability: 'transient_local' } });
+  await publisher.publish({ data: 'old'.repeat(100) });
+  await agent.listed('/log');
+  const [whole, first] = await Promise.all([agent.subscribe('/log'), agent.subscribe('/log?format=size')]);
+  await Promise.all([whole.take(), publisher.matched(2)]);
+  const areNew = (topic) => topic.fresh().map(({ payload }) => payload.bytes < 100);
+  const publishUntilNew = (topic) =>
+    until(async () => (await publisher.publish({ data: 'new' })) ?? areNew(topic).includes(true));
+  await publishUntilNew(first);
+  const second = await agent.subscribe('/log?format=size');
+  await publishUntilNew(second);
+  expect([...areNew(first), ...areNew(second)]).not.toContain(false);
+});
