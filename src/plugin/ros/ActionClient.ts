@@ -62,8 +62,9 @@ export class ActionClient {
     parts.waitSet.add('_actionClients', handle, (): void => this.#takeAll());
   }
 
+  /** Cyclone DDS can match a server before the graph shows it, and a goal sent then would seem to have lost its server. */
   isAvailable(): boolean {
-    return this.#parts.addon.actionServerIsAvailable(this.#parts.node, this.#handle);
+    return this.#parts.addon.actionServerIsAvailable(this.#parts.node, this.#handle) && this.serverIds().length > 0;
   }
 
   /** Tells a restarted server from the one that took a goal. */
