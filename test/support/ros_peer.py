@@ -21,6 +21,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import serialize_message
 from rclpy.task import Future
+from rclpy.utilities import get_rmw_implementation_identifier
 from ros_json import from_json, load_type, to_json
 
 DISTRO = os.environ["ROS_DISTRO"]
@@ -51,7 +52,8 @@ def profile(
         liveliness_lease_duration=Duration(seconds=lease),
         reliability=ReliabilityPolicy[reliability.upper()],
         durability=DurabilityPolicy[durability.upper()],
-        depth=min(depth, 5000) if IS_FOXY else depth,
+        # Foxy's Fast DDS refuses more.
+        depth=min(depth, 5000) if IS_FOXY and "fastrtps" in get_rmw_implementation_identifier() else depth,
     )
 
 
