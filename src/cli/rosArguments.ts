@@ -6,7 +6,7 @@ import type { Overrides } from '../plugin/Plugin.js';
 import { absoluteName, legalNodeName } from '../protocol/rosNames.js';
 import { UsageError } from './flags.js';
 
-interface Parameter {
+export interface Parameter {
   /** The pattern of the nodes that it is for. */
   nodes: string;
   name: string;
@@ -25,7 +25,7 @@ export interface RosArguments {
 
 type Wanted = 'all' | 'config and use_sim_time';
 
-const ALL_NODES = '/**';
+export const ALL_NODES = '/**';
 /** The options that rcl has besides parameters and remappings. */
 const ROS_SWITCH = /^--(enable|disable)-(rosout|stdout|external-lib)-logs$/;
 const ROS_OPTIONS_WITH_VALUE = ['--log-level', '--log-config-file', '--log-file-name', '-e', '--enclave'];
@@ -41,7 +41,7 @@ function parametersIn(section: unknown, nodes = ''): Parameter[] {
 
 /** Throws where ROS would, so that a slip in a file leaves out no guard. */
 function checkSections(section: unknown, path = ''): void {
-  if (!isRecord(section))
+  if (!isRecord(section) || (path === '' && Object.keys(section).length === 0))
     throw new Error(
       path === ''
         ? 'it holds no parameters. Put them under a node\'s name and "ros__parameters", or leave the file out'
@@ -53,7 +53,7 @@ function checkSections(section: unknown, path = ''): void {
 }
 
 /** As in ROS, `*` stands for one part of a name, and `**` for any number. */
-function isFor(nodes: string, fullName: string): boolean {
+export function isFor(nodes: string, fullName: string): boolean {
   const parts = nodes.split('/').filter(Boolean);
   const patterns = parts.map((part): string =>
     part === '**' ? '(/\\w+)*' : part === '*' ? '/\\w+' : `/${part.replace(/\W/g, '\\$&')}`,

@@ -1,16 +1,12 @@
-import { isNearMiss } from '../base/suggest.js';
 import { PROGRAM } from '../host/environment/locations.js';
-import { PATTERN_KEYS } from '../host/settings/guardKeys.js';
 import { namespaceOf } from '../host/settings/pluginSettings.js';
 import { readTextFile } from '../host/settings/readTextFile.js';
-import { listOf, readRosbridgeSettings, ROSBRIDGE_GUARDS } from '../host/settings/rosbridgeSettings.js';
-import { invalidParams } from '../protocol/errors.js';
+import { listOf, readRosbridgeSettings } from '../host/settings/rosbridgeSettings.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import type { Command, Flags } from './flags.js';
-import { ignoredWarnings, parameterFor, parseRosArguments, type RosArguments } from './rosArguments.js';
+import { ignoredWarnings, parseRosArguments } from './rosArguments.js';
+import { rosbridgeParameters } from './rosbridgeParameters.js';
 import { nodeSettings, runAlone } from './runAlone.js';
-
-const GUARDS = [...ROSBRIDGE_GUARDS, ...PATTERN_KEYS, 'ssl', 'certfile', 'keyfile'];
 
 function fromFlags(flags: Flags): Record<string, unknown> {
   const tokenFile = flags.text('token-file');
@@ -25,38 +21,6 @@ function fromFlags(flags: Flags): Record<string, unknown> {
     allow_origin: list('allow-origin'),
     deadman: list('deadman'),
   };
-}
-
-/** A launch file passes all its defaults, and they must not lift a guard that is given elsewhere. */
-function unlessDefault(name: string, value: unknown): unknown {
-  if (name === 'token') return value === null ? '' : value;
-  const isFalse = value === false || (typeof value === 'string' && value.trim().toLowerCase() === 'false');
-  return value === null || value === '' || (name === 'read_only' && isFalse) ? undefined : value;
-}
-
-/** A file for many nodes may give another its own `token`. But if ours has no section, or a misspelt one, it was meant. */
-function strayGuardWarning({ patterns, parameters }: RosArguments, name: string, node: string): string {
-  const lastPart = (nodes: string): string => nodes.slice(nodes.lastIndexOf('/') + 1);
-  const isMisspelt = (nodes: string): boolean =>
-    lastPart(nodes) !== lastPart(node) &&
-    [lastPart(node), 'rosbridge'].some((own): boolean => isNearMiss(lastPart(nodes), own));
-  if (!patterns.has(node) || parameters.some((each): boolean => each.name === name && isMisspelt(each.nodes)))
-    throw invalidParams(name, `is given only for other nodes, so it would guard nothing. This one is ${node}.`);
-  return `${name} is ignored, because it is given only for other nodes. This one is ${node}.`;
-}
-
-/** rosapi is a second node in rosbridge, with a section of its own. */
-function fromParameters(parsed: RosArguments, node: string, rosapi: string, warnings: string[]): [string, unknown][] {
-  return [...new Set(parsed.parameters.map(({ name }): string => name))].map((name): [string, unknown] => {
-    const nodes = name.startsWith('params_') ? [rosapi, node] : [node, rosapi];
-    const given = nodes.map((each): unknown => parameterFor(parsed, name, [each], []));
-    if (given.every((each): boolean => each === undefined) && GUARDS.some((guard): boolean => isNearMiss(name, guard)))
-      warnings.push(strayGuardWarning(parsed, name, node));
-    const value = given.map((each): unknown => unlessDefault(name, each)).find((each): boolean => each !== undefined);
-    if (name === 'token' && value !== undefined && typeof value !== 'string')
-      throw invalidParams(name, 'is no text to YAML, which would change it. Put it in quotes.');
-    return [name, value];
-  });
 }
 
 function readToken(text: string): string {
@@ -96,7 +60,7 @@ Example:
     const [node = '', rosapi = ''] = [base.name, 'rosapi'].map((name): string =>
       absoluteName(name, namespaceOf(base, process.env)),
     );
-    const given = [...fromParameters(parsed, node, rosapi, warnings), ...Object.entries(fromFlags(flags))];
+    const given = [...rosbridgeParameters(parsed, node, rosapi, warnings), ...Object.entries(fromFlags(flags))];
     const { use_sim_time: simTime, ...written } = Object.fromEntries(
       given.filter(([, value]): boolean => value !== undefined),
     );

@@ -76,7 +76,7 @@ export class Bridge {
     this.publishers.on('opened', (topic): void => this.feeds.get(topic)?.update());
     this.calls = new Calls(this.ros, this.uris, log);
     this.detachedGoals = new DetachedGoals(this.calls, this.uris);
-    this.offers = new Offers(this.ros, log);
+    this.offers = new Offers(this.ros, this.calls, log);
     this.parameters = new Parameters(this.ros, this.calls);
     returnMemoryWhenFreed(this.ros);
     log.info(`Node ${this.ros.fullName} is up on ROS 2 ${install.distro} (${install.prefix}) with ${this.ros.rmw}.`);

@@ -60,6 +60,10 @@ export class Calls extends EventEmitter<Events> implements GoalTracker {
     return this.#clients.count;
   }
 
+  closeIdleClient(name: string): void {
+    this.#clients.closeIfIdle(name);
+  }
+
   list(): Service[] {
     const listed = this.#ros.graph
       .servers()

@@ -92,6 +92,12 @@ export class Clients {
     if (entry) entry.hasAbandonedRequest = true;
   }
 
+  /** DDS lets a process use a name with one type only, so an idle client must make way for a server of another. */
+  closeIfIdle(name: string): void {
+    const entry = this.#entriesByName.get(name);
+    if (entry?.users === 0) this.#remove(name, entry);
+  }
+
   close(): void {
     this.#isClosed = true;
     for (const [name, entry] of this.#entriesByName) this.#remove(name, entry);

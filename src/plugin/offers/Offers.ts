@@ -5,6 +5,7 @@ import type { Converter } from '../../messages/conversion/Converter.js';
 import { ErrorCode, invalidParams, RpcError } from '../../protocol/errors.js';
 import { LIMITS } from '../../protocol/limits.js';
 import type { Results } from '../../protocol/results.js';
+import type { Calls } from '../calls/Calls.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { Offered, OfferTerms, OnIncoming } from './Incoming.js';
 import { OfferedAction } from './OfferedAction.js';
@@ -34,13 +35,15 @@ interface Entry {
 /** The services and actions that are offered to ROS, each under its name. */
 export class Offers {
   readonly #ros: RosNode;
+  readonly #calls: Calls;
   readonly #log: Logger;
   readonly #entriesByName = new Map<string, Entry>();
   readonly #lingeringByName = new Map<string, Entry & { gone: Promise<void> }>();
   #openCount = 0;
   #hasEnded = false;
 
-  constructor(ros: RosNode, log: Logger) {
+  constructor(ros: RosNode, calls: Calls, log: Logger) {
+    this.#calls = calls;
     this.#ros = ros;
     this.#log = log;
   }
@@ -77,6 +80,7 @@ export class Offers {
     if (offered) offered.resume(terms);
     else lingering?.offered.close();
     this.#lingeringByName.delete(name);
+    this.#calls.closeIdleClient(name);
     offered ??=
       kind === 'service'
         ? new OfferedService(this.#ros, types.service(type), terms)

@@ -14,6 +14,7 @@ import type { RosNode } from '../ros/RosNode.js';
 import type { StopDuty } from './Deadman.js';
 import { DrivenTopics, noTime } from './DrivenTopics.js';
 import { followReaders, missingReaders } from './followReaders.js';
+import { PublisherUsers } from './PublisherUsers.js';
 import { stopFor } from './stopFor.js';
 import { type Outgoing, TopicPublisher } from './TopicPublisher.js';
 import { TYPE_PATH } from './writableType.js';
@@ -29,6 +30,8 @@ export interface Publication {
   takeOver?: boolean | undefined;
   /** For a message that is known to stop the robot, whatever it holds. */
   kind?: Outgoing['kind'] | undefined;
+  /** Whether its sender holds the publisher. */
+  isHolder?: boolean;
   requester: Requester;
   context?: RequestContext;
 }
@@ -42,9 +45,7 @@ interface Events {
 interface Entry {
   publisher: TopicPublisher;
   plan: WriterPlan;
-  /** How many keep it open, and when it closes once the last of them has let go. */
-  holders: number;
-  closesAt?: number;
+  users: PublisherUsers;
 }
 
 const SWEEP_MS = 500;
@@ -85,16 +86,15 @@ export class Publishers extends EventEmitter<Events> {
     const { topic, payload, deadmanMs, requester, context } = publication;
     this.#ros.guard.checkWrite(topic, requester);
     const sender = context?.sender ?? UNNAMED_SENDER;
-    const otherHolder = this.#entriesByTopic
-      .get(topic)
-      ?.publisher.driverLock.otherHolderThan(sender, performance.now());
+    const former = this.#entriesByTopic.get(topic);
+    const otherHolder = former?.publisher.driverLock.otherHolderThan(sender, performance.now());
+    const mayChooseQos = otherHolder === undefined || publication.takeOver === true;
+    const isDirect = mayChooseQos && !publication.isHolder;
     // Another sender may send a stop, but its `qos` is ignored, since that would replace the writer of whoever is
     // driving.
-    let plan = this.#plan(
-      topic,
-      publication.type,
-      otherHolder === undefined || publication.takeOver ? publication.qos : undefined,
-    );
+    let plan = this.#plan(topic, publication.type);
+    if (isDirect && former) plan = former.users.planWithDirectUser(plan);
+    if (mayChooseQos && publication.qos) plan = { ...plan, overrides: publication.qos };
     const { type } = plan;
     const kind = publication.kind ?? (this.driven.isStop(topic, type, payload) ? 'stop' : 'command');
     const isStop = kind !== 'command';
@@ -116,13 +116,11 @@ export class Publishers extends EventEmitter<Events> {
     const claim = { sender, dueAt, isStop, takesOver: isInTime && publication.takeOver === true };
     const isExpired = dueAt !== undefined && dueAt <= now;
     // Before the plan is stored, so that a refused message cannot change the driver's writer.
-    const driverLock = (this.#entriesByTopic.get(topic) ?? this.#open(topic, plan)).publisher.driverLock;
+    const driverLock = (former ?? this.#open(topic, plan)).publisher.driverLock;
     const replaced = isExpired ? undefined : driverLock.admit(claim, now);
     if (replaced !== undefined) this.emit('replaced', topic, replaced, sender);
-    const entry = this.#open(topic, plan);
-    const { publisher } = entry;
-    // It is in use again, by someone who does not hold it.
-    if (entry.holders === 0) entry.closesAt = undefined;
+    const { publisher, users } = this.#open(topic, plan);
+    users.hasDirectUser ||= isDirect;
     const stop = {
       topic,
       type: type.name,
@@ -180,37 +178,33 @@ export class Publishers extends EventEmitter<Events> {
   }
 
   /**
-   * Creates a publisher now, which stays until the returned function is called, and for `lingerMs` after that. Replacing
-   * one would lose its latched value, so its type and QoS hold, unless latching is first asked for while nobody drives.
-   * `historyMs` is that of the plan.
+   * Creates a publisher now, which stays until the returned function is called, and for `lingerMs` after that. While
+   * someone drives, its QoS stays as it is. `historyMs` is that of the plan.
    */
   hold(topic: string, typeName: string, qos: Partial<Qos>, historyMs?: number): (lingerMs: number) => void {
     const former = this.#entriesByTopic.get(topic);
-    const kept = this.#plan(topic, typeName, undefined);
-    const isSameType = former?.plan.type === kept.type;
-    if (former && !isSameType && (former.holders > 0 || former.closesAt === undefined || former.publisher.isBusy))
-      throw invalidParams(
-        TYPE_PATH,
-        `${topic} is being published as ${shortTypeName(former.plan.type.name)}. Use that type.`,
-      );
-    const startsLatching =
-      qos.durability === 'transient_local' &&
-      kept.overrides.durability !== qos.durability &&
-      !former?.publisher.driverLock.isHeld(performance.now());
-    const plan = isSameType && !startsLatching ? kept : { ...this.#plan(topic, typeName, qos), historyMs };
-    const entry = this.#open(topic, plan);
-    if (!entry.publisher.isBusy) entry.publisher.open(plan.type, qosOf(plan));
-    entry.holders++;
+    let plan = this.#plan(topic, typeName);
+    if (former?.plan.type !== plan.type) {
+      if (former && (former.users.isInUse || former.publisher.isBusy))
+        throw invalidParams(
+          TYPE_PATH,
+          `${topic} is being published as ${shortTypeName(former.plan.type.name)}. Use that type.`,
+        );
+      plan = { ...plan, overrides: qos, historyMs };
+    } else if (!former.publisher.driverLock.isHeld(performance.now()))
+      plan = former.users.planWithHolder(plan, qos, historyMs);
+    const { publisher, users } = this.#open(topic, plan);
+    if (!publisher.isBusy) publisher.open(plan.type, qosOf(plan));
+    const letGo = users.hold();
     return (lingerMs): void => {
-      entry.holders--;
-      entry.closesAt = performance.now() + lingerMs;
+      letGo(lingerMs);
       this.#startSweeping();
     };
   }
 
   /** The type that `publish` would use. */
   typeFor(topic: string, typeName: string | undefined): MessageType {
-    return this.#plan(topic, typeName, undefined).type;
+    return this.#plan(topic, typeName).type;
   }
 
   /** For when the agent has gone: writes what is held, unless `hurry` is aborted, then each deadman's stop. */
@@ -231,15 +225,15 @@ export class Publishers extends EventEmitter<Events> {
     for (const publisher of this.all()) this.#remove(publisher);
   }
 
-  #plan(topic: string, typeName: string | undefined, qos: Partial<Qos> | undefined): WriterPlan {
+  #plan(topic: string, typeName: string | undefined): WriterPlan {
     const entry = this.#entriesByTopic.get(topic);
-    return decidePlan(this.#ros, { topic, typeName, qos }, entry?.plan, entry?.publisher.writer?.matchedReaders() ?? 0);
+    return decidePlan(this.#ros, { topic, typeName }, entry?.plan, entry?.publisher.writer?.matchedReaders() ?? 0);
   }
 
   /** Decides again for a message that was queued, since new readers may have joined meanwhile. */
   #replan(topic: string, type: MessageType): WriterPlan | undefined {
     const entry = this.#entriesByTopic.get(topic);
-    return entry?.plan.type === type ? (entry.plan = this.#plan(topic, undefined, undefined)) : undefined;
+    return entry?.plan.type === type ? (entry.plan = this.#plan(topic, undefined)) : undefined;
   }
 
   #checkRoom(topic: string, bytes: number, isStop: boolean): void {
@@ -266,7 +260,7 @@ export class Publishers extends EventEmitter<Events> {
     const entry = {
       publisher: new TopicPublisher(this.#ros, topic, this.#delayMs, this.#log, onDuty),
       plan,
-      holders: 0,
+      users: new PublisherUsers(),
     };
     entry.publisher.open(plan.type, qosOf(plan));
     this.#entriesByTopic.set(topic, entry);
@@ -281,10 +275,9 @@ export class Publishers extends EventEmitter<Events> {
 
   #expire(): void {
     const now = performance.now();
-    for (const { publisher, holders, closesAt } of this.#entriesByTopic.values()) {
-      const dueAt = closesAt ?? (this.#lifetimeMs > 0 ? publisher.lastActive + this.#lifetimeMs : Infinity);
-      if (holders === 0 && !publisher.isBusy && now >= dueAt && !publisher.awaitsConfirmation())
-        this.#remove(publisher);
+    for (const { publisher, users } of this.#entriesByTopic.values()) {
+      const idleAt = this.#lifetimeMs > 0 ? publisher.lastActive + this.#lifetimeMs : Infinity;
+      if (users.isDone(now, idleAt) && !publisher.isBusy && !publisher.awaitsConfirmation()) this.#remove(publisher);
     }
   }
 

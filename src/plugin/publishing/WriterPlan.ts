@@ -36,17 +36,15 @@ export function qosOf({ overrides, asked, historyMs }: WriterPlan): Qos {
 /** Keeps the `last` plan for as long as its writer has the same readers. */
 export function decidePlan(
   { graph, types }: RosNode,
-  { topic, typeName, qos }: { topic: string; typeName: string | undefined; qos: Partial<Qos> | undefined },
+  { topic, typeName }: { topic: string; typeName: string | undefined },
   last: WriterPlan | undefined,
   matchedReaders: number,
 ): WriterPlan {
   const asked = typeName === undefined ? undefined : types.message(typeName, TYPE_PATH);
-  const overrides = qos ?? last?.overrides ?? {};
   const now = performance.now();
   const graphVersion = graph.version();
   if (last && (asked ?? last.type) === last.type && last.matchedReaders === matchedReaders)
-    if (last.graphVersion === graphVersion || now - last.decidedAt < PLAN_MS)
-      return qos ? { ...last, overrides } : last;
+    if (last.graphVersion === graphVersion || now - last.decidedAt < PLAN_MS) return last;
   const readers = graph.readers(topic).filter(isOtherNode);
   const others = [...readers, ...graph.publishers(topic).filter(isOtherNode)];
   const isLastFit = others.length === 0 || others.some((other): boolean => other.type === last?.type.name);
@@ -55,7 +53,7 @@ export function decidePlan(
   // latched value.
   return {
     type,
-    overrides,
+    overrides: last?.overrides ?? {},
     asked: qosAskedBy(readers, last?.type === type ? last.asked : {}),
     historyMs: last?.historyMs,
     refusal: typeMismatch(type, readers, others, types),

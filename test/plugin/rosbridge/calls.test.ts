@@ -162,3 +162,16 @@ test('a cancel names its action, since two goals may have one id', async ({ worl
   const statusOf = async (action) => (await client.next('action_result', { action })).status;
   expect([await statusOf('/one'), await statusOf('/two')]).toEqual([5, 4]);
 });
+
+test('a service that has been called can be hosted again with another type', async ({ world }) => {
+  const { client } = await bridged(world);
+  for (const type of [SET_BOOL, 'std_srvs/Trigger']) {
+    client.send('advertise_service', { service: '/h', type });
+    await until(async () => (await client.served('/h')).endsWith(type.slice(9)));
+    const called = client.call('/h');
+    const { id } = await client.next('call_service');
+    client.send('service_response', { id, service: '/h', result: true, values: { message: type } });
+    expect((await called).values.message).toBe(type);
+    client.ops.length = 0;
+  }
+});

@@ -201,3 +201,35 @@ test("a remedy in the log names nothing that rosbridge's protocol lacks", async 
   expect(await server.logged('is being driven')).toMatch(/Wait until that ends\.$/);
   expect(await server.logged('is needed')).toContain('failed: type: is needed');
 });
+
+test("the agent's latched values outlast a client that has advertised their topics", async ({ world }) => {
+  const [peer, agent] = await world.both({ rosbridge: { port: 0, unregister_timeout: 0.1 } });
+  const [client, type] = [await connect(world, await urlOf(agent)), 'std_msgs/String'];
+  await heard(peer, client, '/asked', type, LATCHED);
+  await agent.publish('/asked', type, { data: 'kept' });
+  await agent.publish('/given', type, { data: 'kept' }, { qos: { durability: 'transient_local' } });
+  for (const topic of ['/asked', '/given', '/own']) client.send('advertise', { topic, type, latch: true });
+  await client.settled();
+  client.socket.close();
+  await until(async () => !(await agent.request('status')).publishers.some(({ topic }) => topic === '/own'));
+  const late = await world.peer();
+  for (const topic of ['/asked', '/given']) {
+    await late.listen(topic, type, { qos: LATCHED });
+    expect(await late.received(topic)).toEqual([{ data: 'kept' }]);
+  }
+});
+
+test("one client's best effort keeps nobody else from a reliable reader", async ({ world }) => {
+  const [peer, agent] = await world.both({ rosbridge: { port: 0 } });
+  const [first, second] = [await connect(world, await urlOf(agent)), await connect(world, await urlOf(agent))];
+  for (const topic of ['/agent', '/second', '/again']) {
+    await heard(peer, first, topic, TWIST);
+    first.send('advertise', { topic, type: TWIST, qos: { reliability: 'best_effort' } });
+  }
+  first.send('unadvertise', { topic: '/again' });
+  await first.settled();
+  await agent.publish('/agent', TWIST, speed(1));
+  second.send('publish', { topic: '/second', msg: speed(1) });
+  first.send('publish', { topic: '/again', msg: speed(1), qos: { reliability: 'reliable' } });
+  for (const topic of ['/agent', '/second', '/again']) expect((await peer.received(topic))[0].linear.x).toBe(1);
+});

@@ -190,6 +190,14 @@ test.for([
   ['in a file that has been emptied', '# token: s3cret\n', 'holds no parameters'],
   ['that YAML takes for a number', `${OWN}    token: 007123`, 'in quotes'],
   ['as a flag after --ros-args', ['-p', 'max_clients:=3', '--token=s3cret'], '"--token" is not a ROS argument'],
+  ['as a remapping', ['-r', 'token:=s3cret'], 'Give it with -p'],
+  ['that is nested too deep', `${OWN}    security:\n      token: s3cret`, 'is inside security'],
+  [
+    "under the name of rosapi's program",
+    `${OWN}rosapi_node:\n  ros__parameters:\n    params_glob: '[]'`,
+    'only for other nodes',
+  ],
+  ['in a file with no sections', '{}', 'holds no parameters'],
   ['without its -p', ['token:=s3cret'], '"token" is not a ROS argument'],
 ])('a guard %s ends it at the start', async ([, given, reason], { world }) => {
   const args = Array.isArray(given) ? given : ['--params-file', world.file('p.yaml', given)];
@@ -216,7 +224,7 @@ test("another node's guard and ROS's own options get a warning, and no empty or 
   const client = await connect(world, server.url);
   expect((await client.call('/ok')).values).toContain('read-only');
   expect((await client.api('topics')).topics).toEqual(['/rosout']);
-  await Promise.all([server.logged('token is ignored'), server.logged('--log-level warn')]);
+  await Promise.all([server.logged('token is given only for other nodes'), server.logged('--log-level warn')]);
 });
 
 test('a token may stand in the URL as it is, and each kind of refusal is logged', async ({ world }) => {
@@ -226,4 +234,32 @@ test('a token may stand in the URL as it is, and each kind of refusal is logged'
   for (const origin of ['https://a.example', 'https://b.example', 'null', undefined])
     await expect(connect(world, server.url, { origin })).rejects.toThrow('40');
   for (const text of ['a.example', 'b.example', 'opened from a file', 'lacks the token']) await server.logged(text);
+});
+
+test("a later default lifts no guard, and a shared file's other nodes are left alone", async ({ world }) => {
+  const file = world.file('p.yaml', {
+    '/**/rosbridge_websocket': { ros__parameters: { read_only: true, topics_glob: "['/rosout']" } },
+    rosbridge_websocket_public: { ros__parameters: { token: 'other' } },
+    teleop: { ros__parameters: { deadman_button: 4, tokenizer: 'x', certfile: '' } },
+  });
+  const server = await rosbridge(
+    world,
+    '--ros-args',
+    '--params-file',
+    file,
+    ...parameters({ read_only: false, topics_glob: '""' }),
+  );
+  const client = await connect(world, server.url);
+  expect((await client.call('/ok')).values).toContain('read-only');
+  expect((await client.api('topics')).topics).toEqual(['/rosout']);
+});
+
+test('a guard under the name without its namespace ends it at the start', async ({ world }) => {
+  const file = world.file('p.yaml', {
+    '/r1/rosbridge_websocket': { ros__parameters: { max_clients: 3 } },
+    rosbridge_websocket: { ros__parameters: { read_only: true } },
+  });
+  await expect(rosbridge(world, '--ros-args', '-r', '__ns:=/r1', '--params-file', file)).rejects.toThrow(
+    'It has ended',
+  );
 });

@@ -86,7 +86,7 @@ export class PublishOps implements OpGroup {
     const [payload, context] = [readPayload(op, 'msg', type, drives), this.#session.context({ maxAgeMs: deadmanMs })];
     const report = (cause: unknown): void => this.#session.report(`Publishing on ${topic}`, cause);
     publishers
-      .publish({ topic, type: type.name, payload, deadmanMs, requester: 'agent', context })
+      .publish({ topic, type: type.name, payload, deadmanMs, isHolder: true, requester: 'agent', context })
       .then(({ expired }): void => {
         if (expired) report('its deadman ran out before a reader was there.');
       }, report);
