@@ -9,7 +9,7 @@ import { run, step } from './run.js';
 
 const OUR_FOLDER = join(INSTALL_ROOT, 'setup', 'rclnodejs');
 const LOCK_FILE = join(OUR_FOLDER, 'npm-shrinkwrap.json');
-const OUR_SOURCES = ['module.cpp', 'foxy.h'];
+const OUR_SOURCES = ['module.cpp', 'old_distros.h'];
 export const ADDON = 'rclnodejs.node';
 const ROS_LIBRARIES = ['rcl', 'rcl_action', 'rcl_yaml_param_parser', 'rcutils', 'rmw'];
 
