@@ -3,7 +3,8 @@
   Makes Fast DDS use UDPv4 alone, with no shared memory. Name this file in envVariables:
     "FASTRTPS_DEFAULT_PROFILES_FILE": "/path/to/fastdds-udp-only.xml"
   When discovery is limited to this host, ROS adds transports of its own, shared memory among them. The plugin then
-  uses fastdds-udp-loopback.xml in this file's place, unless you have changed this one's transport or participant.
+  uses fastdds-udp-loopback.xml, or on Iron fastdds-udp-host.xml, in this file's place, unless you have changed this
+  one's transport or participant.
 -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>

@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "steady_wait.h"
+
 namespace {
 
 // So that a flood on one topic holds up neither the others nor the main thread.
@@ -50,7 +52,7 @@ void WaitSet::run() {
   while (true) {
     changed_.wait(lock, [this] { return !is_change_wanted_; });
     if (is_stopping_) return;
-    if (!wait_and_take()) changed_.wait_for(lock, kPauseAfterNothing);
+    if (!wait_and_take()) steady_wait(changed_, lock, std::chrono::steady_clock::now() + kPauseAfterNothing);
   }
 }
 

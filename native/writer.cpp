@@ -5,6 +5,7 @@
 
 #include "cyclone.h"
 #include "old_fast_dds.h"
+#include "steady_wait.h"
 
 Writer::Writer(const ros::Topic& topic, std::function<Stamp()> now) : node_(topic.node), now_(std::move(now)) {
   ros::PublisherOptions options = ros_.default_publisher_options();
@@ -106,7 +107,7 @@ void Writer::keep_deadman() {
     if (!stop_)
       changed_.wait(lock);
     else if (Clock::now() < wakes_at_)
-      changed_.wait_until(lock, Clock::time_point(wakes_at_));
+      steady_wait(changed_, lock, wakes_at_);
     else
       send_stop(*stop_);
   }

@@ -55,11 +55,15 @@ export async function runNodeGyp(rclnodejs: string, folder: string, env: NodeJS.
   return join(folder, 'build', 'Release', ADDON);
 }
 
-/** From Humble on, each package has a folder of its own for its headers. */
-function includeFolders({ prefix }: RosInstall): string[] {
-  const root = join(prefix, 'include');
-  const nested = readdirSync(root).filter((name): boolean => existsSync(join(root, name, name)));
-  return [root, ...nested.map((name): string => join(root, name))];
+/** From Humble on, each package has a folder of its own for its headers. In colcon's default layout it has its own prefix. */
+export function includeFolders(install: RosInstall, environment: NodeJS.ProcessEnv): string[] {
+  const sourced = install.isEmbedded ? [] : (environment.AMENT_PREFIX_PATH ?? '').split(':').filter(Boolean);
+  const prefixes = new Set([install.prefix, ...sourced]);
+  const roots = Array.from(prefixes, (prefix): string => join(prefix, 'include')).filter(existsSync);
+  return roots.flatMap((root): string[] => [
+    root,
+    ...readdirSync(root).flatMap((name): string | [] => (existsSync(join(root, name, name)) ? join(root, name) : [])),
+  ]);
 }
 
 async function compile(rclnodejs: string, install: RosInstall, folder: string): Promise<void> {
@@ -68,7 +72,11 @@ async function compile(rclnodejs: string, install: RosInstall, folder: string): 
   const target = {
     target_name: 'rclnodejs',
     sources: ['module.cpp'],
-    include_dirs: [join(rclnodejs, 'src'), join(dirname(rclnodejs), 'node-addon-api'), ...includeFolders(install)],
+    include_dirs: [
+      join(rclnodejs, 'src'),
+      join(dirname(rclnodejs), 'node-addon-api'),
+      ...includeFolders(install, process.env),
+    ],
     defines: ['OS_LINUX', `ROS_VERSION=${distroOf(install).release}`],
     // Ubuntu 20.04's compiler does not know the C++20 that newer Nodes ask for.
     'cflags_cc!': ['-fno-exceptions', '-std=gnu++20'],

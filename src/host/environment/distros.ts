@@ -39,6 +39,8 @@ export interface Features {
   hasSuperClientVariable: boolean;
   /** Whether a reader on its Fast DDS keeps what it has not taken yet when the publisher leaves. */
   keepsMessagesOfLeftPublisher: boolean;
+  /** The file in `examples` that keeps its Fast DDS to this host, with no shared memory. */
+  hostOnlyProfile: string;
   /** Its Fast DDS refuses a deeper history. */
   maxDepth: number;
   /** Whether a node declares each parameter's type, and holds it to that. */
@@ -93,6 +95,7 @@ export function featuresOf(install: { distro: string }): Features {
     hasDiscoveryRange: release >= IRON,
     hasSuperClientVariable: release >= HUMBLE,
     keepsMessagesOfLeftPublisher: release >= HUMBLE,
+    hostOnlyProfile: release === IRON ? 'fastdds-udp-host.xml' : 'fastdds-udp-loopback.xml',
     maxDepth: release >= GALACTIC ? Infinity : 5000,
     hasParameterTypes: release >= GALACTIC,
     cppStandard: release > KILTED ? 'c++20' : 'c++17',

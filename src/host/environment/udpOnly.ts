@@ -8,7 +8,6 @@ import { expectedVendor, PROFILE_VARIABLES, rosEnvironment } from './rosEnvironm
 import { FAST_DDS } from './vendors.js';
 
 const UDP_ONLY = join(INSTALL_ROOT, 'examples', 'fastdds-udp-only.xml');
-const UDP_ON_LOOPBACK = join(INSTALL_ROOT, 'examples', 'fastdds-udp-loopback.xml');
 
 /** What a profile says about transports, whatever its comments and spacing. Empty if it cannot be read. */
 function transportsOf(file: string | undefined): string {
@@ -38,10 +37,11 @@ export function udpOnLoopback(install: RosInstall, environment: NodeJS.ProcessEn
   const needsNetwork = Boolean(environment.ROS_STATIC_PEERS || environment.ROS_DISCOVERY_SERVER);
   if (variables.length === 0 || needsNetwork || !isLimitedToHost(install, environment)) return {};
   if (expectedVendor(install, environment) !== FAST_DDS) return {};
+  const hostOnly = join(INSTALL_ROOT, 'examples', featuresOf(install).hostOnlyProfile);
   // Without the other profile, this would open the plugin to the network.
-  if (profileOf(environment) !== transportsOf(UDP_ONLY) || transportsOf(UDP_ON_LOOPBACK) === '') return {};
+  if (profileOf(environment) !== transportsOf(UDP_ONLY) || transportsOf(hostOnly) === '') return {};
   return {
-    ...Object.fromEntries(variables.map((variable): [string, string] => [variable, UDP_ON_LOOPBACK])),
+    ...Object.fromEntries(variables.map((variable): [string, string] => [variable, hostOnly])),
     ROS_AUTOMATIC_DISCOVERY_RANGE: 'SYSTEM_DEFAULT',
     ROS_LOCALHOST_ONLY: '',
   };

@@ -8,6 +8,7 @@ import {
   expectedVendor,
   rosEnvironment,
 } from '../../../src/host/environment/rosEnvironment.ts';
+import { udpOnLoopback } from '../../../src/host/environment/udpOnly.ts';
 import { CYCLONE, FAST_DDS } from '../../../src/host/environment/vendors.ts';
 
 it('reads ROS_LOCALHOST_ONLY as people write it, on every distro', () => {
@@ -61,4 +62,20 @@ it('gives Fast DDS its own profile only if the user names none', () => {
     expect.stringContaining('allocated_samples'),
   ]);
   expect(defaultProfile(JAZZY, { FASTRTPS_DEFAULT_PROFILES_FILE: 'robot.xml' })).toEqual({});
+});
+
+it.each([
+  ['humble', 'fastdds-udp-loopback.xml'],
+  ['iron', 'fastdds-udp-host.xml'],
+  ['jazzy', 'fastdds-udp-loopback.xml'],
+])('on %s, UDP alone on this host takes %s', (distro, profile) => {
+  const examples = join(import.meta.dirname, '../../../examples');
+  const environment = {
+    FASTRTPS_DEFAULT_PROFILES_FILE: join(examples, 'fastdds-udp-only.xml'),
+    RMW_IMPLEMENTATION: FAST_DDS.rmw,
+    ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST',
+    ROS_LOCALHOST_ONLY: '1',
+  };
+  const changes = udpOnLoopback({ distro, prefix: '/ros', libraryFolders: [] }, environment);
+  expect(changes.FASTRTPS_DEFAULT_PROFILES_FILE).toBe(join(examples, profile));
 });
