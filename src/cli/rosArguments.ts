@@ -1,5 +1,5 @@
 import { describeValue, isRecord, quote } from '../base/values.js';
-import { parseYaml } from '../host/settings/parseYaml.js';
+import { parseYaml, resolvePlain } from '../host/settings/parseYaml.js';
 import { namespaceOf } from '../host/settings/pluginSettings.js';
 import { readTextFile } from '../host/settings/readTextFile.js';
 import type { Overrides } from '../plugin/Plugin.js';
@@ -65,15 +65,19 @@ export function isFor(nodes: string, fullName: string): boolean {
 function setParameter(parsed: RosArguments, { nodes: written, name, value }: Parameter, wanted: Wanted): boolean {
   const nodes = absoluteName(written);
   parsed.patterns.add(nodes);
-  if (name === 'config' && typeof value === 'string') parsed.parameters.push({ nodes, name, value });
-  else if (name === 'use_sim_time' && value !== null) {
-    const text = typeof value === 'string' || typeof value === 'boolean' ? String(value).toLowerCase() : '';
-    if (text !== 'true' && text !== 'false')
-      throw new UsageError(`use_sim_time must be true or false, not ${describeValue(value)}.`);
-    parsed.parameters.push({ nodes, name, value: text === 'true' });
-  } else if (wanted === 'all') parsed.parameters.push({ nodes, name, value });
-  else return false;
-  return true;
+  const isWanted =
+    wanted === 'all' || (name === 'config' && typeof value === 'string') || (name === 'use_sim_time' && value !== null);
+  if (isWanted) parsed.parameters.push({ nodes, name, value });
+  return isWanted;
+}
+
+/** Only our own node's value is checked, since a file may be for many. */
+export function readSimTime(value: unknown): boolean | undefined {
+  if (value === undefined) return undefined;
+  const text = typeof value === 'string' || typeof value === 'boolean' ? String(value).toLowerCase() : '';
+  if (text !== 'true' && text !== 'false')
+    throw new UsageError(`use_sim_time must be true or false, not ${describeValue(value)}.`);
+  return text === 'true';
 }
 
 /**
@@ -113,8 +117,8 @@ export function settingsFromRosArguments(args: string[]): Overrides {
       ...(typeof config === 'string' ? [`config:=${config}`] : []),
     ];
     warnings.push(...ignoredWarnings(unused));
-    const isUsed = parameterFor(parsed, 'use_sim_time', [node], warnings);
-    return typeof isUsed === 'boolean' ? { use_sim_time: isUsed } : {};
+    const isUsed = readSimTime(parameterFor(parsed, 'use_sim_time', [node], warnings));
+    return isUsed === undefined ? {} : { use_sim_time: isUsed };
   };
 }
 
@@ -124,7 +128,9 @@ export function ignoredWarnings(ignored: string[]): string[] {
 
 /** ROS reads the value of `-p` as YAML. */
 function unquoted(value: string): unknown {
-  return /^['"]/.test(value) ? parseYaml(value).value : value;
+  if (/^['"]/.test(value)) return parseYaml(value).value;
+  const plain = resolvePlain(value);
+  return typeof plain === 'boolean' ? plain : value;
 }
 
 /** Reads what follows `--ros-args`. */

@@ -4,7 +4,7 @@ import { readTextFile } from '../host/settings/readTextFile.js';
 import { listOf, readRosbridgeSettings } from '../host/settings/rosbridgeSettings.js';
 import { absoluteName } from '../protocol/rosNames.js';
 import type { Command, Flags } from './flags.js';
-import { ignoredWarnings, parseRosArguments } from './rosArguments.js';
+import { ignoredWarnings, parseRosArguments, readSimTime } from './rosArguments.js';
 import { rosbridgeParameters } from './rosbridgeParameters.js';
 import { nodeSettings, runAlone } from './runAlone.js';
 
@@ -65,7 +65,7 @@ Example:
       given.filter(([, value]): boolean => value !== undefined),
     );
     const rosbridge = readRosbridgeSettings({ ...base.rosbridge, ...written }, warnings);
-    const settings = { ...base, rosbridge, use_sim_time: typeof simTime === 'boolean' ? simTime : base.use_sim_time };
+    const settings = { ...base, rosbridge, use_sim_time: readSimTime(simTime) ?? base.use_sim_time };
     runAlone('rosbridge', settings, (bridge): string[] => {
       bridge.loadRosbridge();
       return warnings;

@@ -11,6 +11,13 @@ const GUARDS = [...ROSBRIDGE_GUARDS, ...PATTERN_KEYS, 'ssl', 'certfile', 'keyfil
 /** rosbridge's package and programs, which people take for the names of its nodes. */
 const OTHER_NAMES = ['rosbridge', 'rosbridge_server', 'rosapi_node'];
 
+/** They add up, so one section's could widen what the other's allow. */
+const TOPIC_GLOBS = ['topics_glob', 'topics_pub_glob', 'topics_sub_glob'];
+
+function isRosapis(name: string): boolean {
+  return name.startsWith('params_');
+}
+
 function isGuard(name: string): boolean {
   return GUARDS.some((guard): boolean => guard.toLowerCase() === name.toLowerCase());
 }
@@ -21,26 +28,27 @@ function isDefault({ name, value }: Parameter): boolean {
   return name !== 'token' && (value === null || value === '' || (name === 'read_only' && isFalse));
 }
 
-/** Whether a section was meant for this node: its name is misspelt, or lacks the namespace. A longer name is another's. */
+/** Whether a section was meant for this node: its name is misspelt, or lacks the namespace. */
 function isMeantFor(nodes: string, node: string): boolean {
   const [written = '', own = ''] = [nodes, node].map((name): string => name.slice(name.lastIndexOf('/') + 1));
-  return nodes === `/${own}` || OTHER_NAMES.includes(written) || (isNearMiss(written, own) && !written.startsWith(own));
+  // Such as `bridge_public` beside `bridge`, or `bridge_a` beside `bridge_b`.
+  const isSibling = written.startsWith(own.replace(/(_\w|_?\d+)$/, ''));
+  return nodes === `/${own}` || OTHER_NAMES.includes(written) || (isNearMiss(written, own) && !isSibling);
 }
 
 /** A file for many nodes may give another its own `token`. That gets a warning, unless it looks meant for ours. */
-function checkOthers({ parameters, patterns }: RosArguments, ours: string[], warnings: string[]): void {
-  const isOurs = (nodes: string): boolean => ours.some((node): boolean => isFor(nodes, node));
-  const hasSection = [...patterns].some((nodes): boolean => nodes !== ALL_NODES && isOurs(nodes));
-  const given = new Set(parameters.flatMap(({ nodes, name }): string | [] => (isOurs(nodes) ? name : [])));
-  for (const { nodes, name } of parameters.filter((each): boolean => !given.has(each.name))) {
-    const isMeant = ours.some((node): boolean => isMeantFor(nodes, node));
+function checkOthers({ parameters, patterns }: RosArguments, node: string, rosapi: string, warnings: string[]): void {
+  const hasSection = [...patterns].some((nodes): boolean => nodes !== ALL_NODES && isFor(nodes, node));
+  const isGiven = (name: string): boolean =>
+    parameters.some((each): boolean => each.name === name && isFor(each.nodes, isRosapis(name) ? rosapi : node));
+  for (const { nodes, name } of parameters) {
+    if (isFor(nodes, node) || isFor(nodes, rosapi) || isGiven(name)) continue;
+    const isMeant = isMeantFor(nodes, node) || isMeantFor(nodes, rosapi);
     if (!(isMeant ? GUARDS.some((guard): boolean => isNearMiss(name, guard)) : isGuard(name))) continue;
-    const problem = `is given only for other nodes, so it guards nothing. This one is ${ours[0] ?? ''}.`;
+    const problem = `is given only for other nodes, so it guards nothing. This one is ${node}.`;
+    const remedy = isMeant ? 'give that a file of its own' : 'give this one a section too';
     if (isMeant || !hasSection)
-      throw invalidParams(
-        name,
-        `${problem} Correct the name ${nodes}, or if that is another node, give this one a section too.`,
-      );
+      throw invalidParams(name, `${problem} Correct the name ${nodes}, or if that is another node, ${remedy}.`);
     warnings.push(`${name} ${problem}`);
   }
 }
@@ -65,12 +73,18 @@ export function rosbridgeParameters(
   const parsed = { ...all, parameters: all.parameters.filter((each): boolean => !isDefault(each)) };
   const remapped = parsed.remappings.find(({ from }): boolean => isGuard(from));
   if (remapped) throw invalidParams(remapped.from, 'is a parameter. Give it with -p, not -r.');
-  checkOthers(parsed, [node, rosapi], warnings);
+  checkOthers(parsed, node, rosapi, warnings);
+  const valueOf = (name: string, section: string): unknown => parameterFor(parsed, name, [section], []);
+  const hasTopicGlobs = TOPIC_GLOBS.some((name): boolean => valueOf(name, node) !== undefined);
   return [...new Set(parsed.parameters.map(({ name }): string => name))].flatMap((name): [string, unknown][] => {
-    const value = (name.startsWith('params_') ? [rosapi, node] : [node, rosapi])
-      .map((each): unknown => parameterFor(parsed, name, [each], []))
-      .find((each): boolean => each !== undefined);
+    const own = valueOf(name, node);
+    const choices = [own, valueOf(name, rosapi)].filter((each): boolean => each !== undefined);
+    const value = choices.at(isRosapis(name) ? -1 : 0);
     if (value === undefined) return [];
+    if (own === undefined && hasTopicGlobs && TOPIC_GLOBS.includes(name)) {
+      warnings.push(`${name} of ${rosapi} is ignored, because ${node} has topic globs of its own.`);
+      return [];
+    }
     checkValue(name, value);
     return [[name, value ?? '']];
   });

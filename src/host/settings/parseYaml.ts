@@ -59,6 +59,7 @@ function scalarValue({ value, type, tag, source = '' }: Scalar, readPlain: typeo
 
 function hintFor(text: string, line: number): string {
   if (text.includes('\u00a0')) return '. The file has non-breaking spaces; replace them with plain ones';
+  if (/^\s*```/.test(text)) return '. Remove the lines with ``` around it';
   const isLambda = /: +\(?lambda\b/.test(text.split(/\r\n?|\n/)[line - 1] ?? '');
   return isLambda ? `. Put the lambda in quotes, as in 'lambda x: x > 0', or YAML takes its colon for a key` : '';
 }
@@ -76,7 +77,8 @@ export function parseYaml(text: string, { readPlain = resolvePlain, mergesRepeat
   const [error] = document.errors;
   if (error) {
     const { line } = lineCounter.linePos(error.pos[0]);
-    throw new Error(`line ${line}: ${error.message}${hintFor(text, line)}`);
+    const cause = error.code === 'MULTIPLE_DOCS' ? 'a second document starts here. Remove its "---"' : error.message;
+    throw new Error(`line ${line}: ${cause}${hintFor(text, line)}`);
   }
   const linesByContainer = new Map<unknown, Map<string | number | undefined, number>>();
   const nodesByAnchor = new Map<string, unknown>();

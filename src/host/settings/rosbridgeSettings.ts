@@ -90,9 +90,9 @@ const check = new LenientCheck<Written>(SCHEMA, ROSBRIDGE_GUARDS);
 /** A list may be written as rosbridge wants it, as one text: `"['/a/*', '/b']"`. The empty text is no list. */
 export function listOf(written: string | string[] | undefined): string[] | undefined {
   if (typeof written !== 'string') return written;
+  if (['', "''", '""'].includes(written)) return undefined;
   // Launch files often need quotes around it, to keep it a text.
-  const whole = written.trim().replace(/^(['"])(\[.*\]|)\1$/s, '$2');
-  if (whole === '') return undefined;
+  const whole = written.trim().replace(/^(['"])(\[.*\])\1$/s, '$2');
   const items = whole.replace(/^\[(.*)\]$/s, '$1').split(',');
   return items.map((item): string => item.trim().replace(/^(['"])(.*)\1$/s, '$2')).filter(Boolean);
 }

@@ -60,8 +60,8 @@ export class Calls extends EventEmitter<Events> implements GoalTracker {
     return this.#clients.count;
   }
 
-  closeIdleClient(name: string): void {
-    this.#clients.closeIfIdle(name);
+  makeWayForServer(name: string, type: string): void {
+    this.#clients.makeWayFor(name, type);
   }
 
   list(): Service[] {

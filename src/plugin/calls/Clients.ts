@@ -92,10 +92,15 @@ export class Clients {
     if (entry) entry.hasAbandonedRequest = true;
   }
 
-  /** DDS lets a process use a name with one type only, so an idle client must make way for a server of another. */
-  closeIfIdle(name: string): void {
+  /** DDS lets a process use a name with one type only, so a client must make way for a server of another. */
+  makeWayFor(name: string, type: string): void {
     const entry = this.#entriesByName.get(name);
-    if (entry?.users === 0) this.#remove(name, entry);
+    if (!entry?.client || entry.client.type.name === type) return;
+    if (entry.users > 0)
+      throw unavailable(
+        `${name} is being called as ${shortTypeName(entry.client.type.name)}. Offer it again once that call has ended.`,
+      );
+    this.#remove(name, entry);
   }
 
   close(): void {

@@ -65,6 +65,7 @@ export class Offers {
       throw invalidParams('uri', `${name} is offered already. Remove that offer first.`);
     if (this.#entriesByName.size >= LIMITS.offers)
       throw new RpcError(ErrorCode.limitExceeded, `There are ${LIMITS.offers} offers already. Remove some.`);
+    this.#calls.makeWayForServer(name, fullName);
     const lingering = this.#lingeringByName.get(name);
     const isTaken = !lingering && graph.servers(name).length > 0;
     const warning = new RareWarning(this.#log);
@@ -80,7 +81,6 @@ export class Offers {
     if (offered) offered.resume(terms);
     else lingering?.offered.close();
     this.#lingeringByName.delete(name);
-    this.#calls.closeIdleClient(name);
     offered ??=
       kind === 'service'
         ? new OfferedService(this.#ros, types.service(type), terms)

@@ -14,11 +14,11 @@ import type { RosNode } from '../ros/RosNode.js';
 import type { StopDuty } from './Deadman.js';
 import { DrivenTopics, noTime } from './DrivenTopics.js';
 import { followReaders, missingReaders } from './followReaders.js';
-import { PublisherUsers } from './PublisherUsers.js';
+import { type Hold, PublisherUsers } from './PublisherUsers.js';
 import { stopFor } from './stopFor.js';
 import { type Outgoing, TopicPublisher } from './TopicPublisher.js';
 import { TYPE_PATH } from './writableType.js';
-import { decidePlan, DEFAULT_DEPTH, type WriterPlan, qosOf } from './WriterPlan.js';
+import { decidePlan, DEFAULT_DEPTH, overridesOf, qosOf, type WriterPlan } from './WriterPlan.js';
 
 export interface Publication {
   topic: string;
@@ -30,8 +30,8 @@ export interface Publication {
   takeOver?: boolean | undefined;
   /** For a message that is known to stop the robot, whatever it holds. */
   kind?: Outgoing['kind'] | undefined;
-  /** Whether its sender holds the publisher. */
-  isHolder?: boolean;
+  /** If its sender holds the publisher. */
+  hold?: Hold;
   requester: Requester;
   context?: RequestContext;
 }
@@ -54,6 +54,11 @@ const CLOSE_POLL_MS = 5;
 const SMALL_MESSAGE_BYTES = 1024;
 
 const UNNAMED_SENDER = 'the agent';
+
+function otherType({ publisher, plan }: Entry): RpcError {
+  const name = shortTypeName(plan.type.name);
+  return invalidParams(TYPE_PATH, `${publisher.topic} is being published as ${name}. Use that type.`);
+}
 
 /** The plugin's publishers: created on first use, within the limits, and closed when they have been idle. */
 export class Publishers extends EventEmitter<Events> {
@@ -83,26 +88,27 @@ export class Publishers extends EventEmitter<Events> {
 
   /** Throws at once if the message is refused. Otherwise resolves when it has been written, or its deadman has run out. */
   publish(publication: Publication): Promise<Results['publish']> {
-    const { topic, payload, deadmanMs, requester, context } = publication;
+    const { topic, payload, deadmanMs, hold, requester, context } = publication;
     this.#ros.guard.checkWrite(topic, requester);
     const sender = context?.sender ?? UNNAMED_SENDER;
     const former = this.#entriesByTopic.get(topic);
     const otherHolder = former?.publisher.driverLock.otherHolderThan(sender, performance.now());
     const mayChooseQos = otherHolder === undefined || publication.takeOver === true;
-    const isDirect = mayChooseQos && !publication.isHolder;
     // Another sender may send a stop, but its `qos` is ignored, since that would replace the writer of whoever is
     // driving.
     let plan = this.#plan(topic, publication.type);
-    if (isDirect && former) plan = former.users.planWithDirectUser(plan);
     if (mayChooseQos && publication.qos) plan = { ...plan, overrides: publication.qos };
+    if (mayChooseQos && former) plan = former.users.planForMessage(plan, hold, deadmanMs !== undefined);
     const { type } = plan;
+    // A type that has readers goes before that of a holder, which must not stand in the way of a stop.
+    if (former?.users.isHeld && former.plan.type !== type && plan.readers.length === 0) throw otherType(former);
     const kind = publication.kind ?? (this.driven.isStop(topic, type, payload) ? 'stop' : 'command');
     const isStop = kind !== 'command';
     if (!isStop && plan.refusal) throw plan.refusal;
     if (!isStop) checkInTime(context);
     // With a depth of 1, a robot that restarts gets only the last command or stop, and not the commands before it.
     if (deadmanMs !== undefined && qosOf(plan).durability === 'transient_local')
-      plan = { ...plan, historyMs: undefined, asked: { ...plan.asked, depth: 1 } };
+      plan = { ...plan, asked: { ...plan.asked, depth: 1 } };
     const cdr = this.#ros.converter.toCdr(
       type,
       withStamp(type, payload),
@@ -120,12 +126,13 @@ export class Publishers extends EventEmitter<Events> {
     const replaced = isExpired ? undefined : driverLock.admit(claim, now);
     if (replaced !== undefined) this.emit('replaced', topic, replaced, sender);
     const { publisher, users } = this.#open(topic, plan);
-    users.hasDirectUser ||= isDirect;
+    if (hold) hold.hasPublished = true;
+    else users.hasDirectUser ||= mayChooseQos;
     const stop = {
       topic,
       type: type.name,
       payload: stopFor(type, payload, isStop),
-      qos: plan.overrides,
+      qos: overridesOf(plan),
       readers: plan.readers,
     };
     const refusalReason = (): RpcError | undefined => this.#replan(topic, type)?.refusal;
@@ -177,29 +184,26 @@ export class Publishers extends EventEmitter<Events> {
     for (const { deadman } of this.all()) deadman.sendStopNow();
   }
 
-  /**
-   * Creates a publisher now, which stays until the returned function is called, and for `lingerMs` after that. While
-   * someone drives, its QoS stays as it is. `historyMs` is that of the plan.
-   */
-  hold(topic: string, typeName: string, qos: Partial<Qos>, historyMs?: number): (lingerMs: number) => void {
+  /** Creates a publisher now, which stays until the hold is released. While someone drives, its QoS stays as it is. */
+  hold(topic: string, typeName: string, qos: Partial<Qos>, historyMs?: number): Hold {
     const former = this.#entriesByTopic.get(topic);
     let plan = this.#plan(topic, typeName);
     if (former?.plan.type !== plan.type) {
-      if (former && (former.users.isInUse || former.publisher.isBusy))
-        throw invalidParams(
-          TYPE_PATH,
-          `${topic} is being published as ${shortTypeName(former.plan.type.name)}. Use that type.`,
-        );
-      plan = { ...plan, overrides: qos, historyMs };
-    } else if (!former.publisher.driverLock.isHeld(performance.now()))
-      plan = former.users.planWithHolder(plan, qos, historyMs);
-    const { publisher, users } = this.#open(topic, plan);
-    if (!publisher.isBusy) publisher.open(plan.type, qosOf(plan));
-    const letGo = users.hold();
-    return (lingerMs): void => {
-      letGo(lingerMs);
-      this.#startSweeping();
-    };
+      if (former && (former.users.isHeld || former.users.hasDirectUser || former.publisher.isBusy))
+        throw otherType(former);
+      plan = { ...plan, held: qos, mustBeReliable: false, historyMs };
+    }
+    const entry = this.#open(topic, plan);
+    const { publisher, users } = entry;
+    const hold = users.hold(qos, historyMs, (): void => this.#startSweeping());
+    if (!publisher.driverLock.isHeld(performance.now())) entry.plan = users.planForHold(plan);
+    try {
+      if (!publisher.isBusy) publisher.open(plan.type, qosOf(entry.plan));
+    } catch (error) {
+      hold.release(0);
+      throw error;
+    }
+    return hold;
   }
 
   /** The type that `publish` would use. */

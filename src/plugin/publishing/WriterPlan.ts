@@ -11,6 +11,10 @@ export interface WriterPlan {
   type: MessageType;
   /** The last `qos` that was given. It holds until another is. */
   overrides: Partial<Qos>;
+  /** What those who hold the publisher have asked for. It gives way to `overrides` and `asked`. */
+  held: Partial<Qos>;
+  /** For a holder's sake, whoever else has asked for best effort. */
+  mustBeReliable: boolean;
   /** What its readers need. */
   asked: Partial<Qos>;
   /** How long a message is kept for later readers, if it is only the readers who have asked for that. */
@@ -27,10 +31,15 @@ export const DEFAULT_DEPTH = 10;
 /** A stream of commands reads a changing graph this often, not with each message. */
 const PLAN_MS = 500;
 
-export function qosOf({ overrides, asked, historyMs }: WriterPlan): Qos {
+export function overridesOf({ overrides, mustBeReliable }: WriterPlan): Partial<Qos> {
+  return mustBeReliable ? { ...overrides, reliability: 'reliable' } : overrides;
+}
+
+export function qosOf(plan: WriterPlan): Qos {
+  const { overrides, held, asked, historyMs } = plan;
   const isBrief = historyMs !== undefined && asked.durability === 'transient_local' && !overrides.durability;
   const usual = { reliability: 'reliable', durability: 'volatile', depth: DEFAULT_DEPTH } as const;
-  return { ...usual, ...(isBrief && { lifespan: historyMs }), ...asked, ...overrides };
+  return { ...usual, ...(isBrief && { lifespan: historyMs }), ...held, ...asked, ...overridesOf(plan) };
 }
 
 /** Keeps the `last` plan for as long as its writer has the same readers. */
@@ -54,6 +63,8 @@ export function decidePlan(
   return {
     type,
     overrides: last?.overrides ?? {},
+    held: last?.held ?? {},
+    mustBeReliable: last?.mustBeReliable ?? false,
     asked: qosAskedBy(readers, last?.type === type ? last.asked : {}),
     historyMs: last?.historyMs,
     refusal: typeMismatch(type, readers, others, types),

@@ -175,3 +175,14 @@ test('a service that has been called can be hosted again with another type', asy
     client.ops.length = 0;
   }
 });
+
+test('while a call is open, hosting its service with another type is refused with the remedy', async ({ world }) => {
+  const { server, client } = await bridged(world);
+  client.send('advertise_service', { service: '/h', type: SET_BOOL });
+  await client.served('/h');
+  const called = client.call('/h');
+  await client.next('call_service');
+  client.send('advertise_service', { service: '/h', type: 'std_srvs/Trigger' });
+  await server.logged('Offer it again once that call has ended');
+  await called;
+});

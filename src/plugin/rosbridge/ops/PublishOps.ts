@@ -3,6 +3,7 @@ import { invalidParams } from '../../../protocol/errors.js';
 import { LIMITS } from '../../../protocol/limits.js';
 import type { Qos } from '../../../protocol/params.js';
 import { shortTypeName } from '../../../protocol/rosNames.js';
+import type { Hold } from '../../publishing/PublisherUsers.js';
 import type { Op } from '../Op.js';
 import type { OpGroup, Session } from '../Session.js';
 import { checkRoom } from './limits.js';
@@ -13,7 +14,7 @@ interface Advertisement {
   topic: string;
   type: MessageType;
   ids: Set<unknown>;
-  release: (lingerMs: number) => void;
+  hold: Hold;
 }
 
 const DEFAULT_QUEUE_SIZE = 100;
@@ -61,10 +62,10 @@ export class PublishOps implements OpGroup {
     const type = publishers.typeFor(topic, typeName);
     if (deadmenByTopic.has(topic)) publishers.driven.add(topic);
     // A client's QoS could have old commands kept, or a stop dropped.
-    const release = deadmenByTopic.has(topic)
+    const hold = deadmenByTopic.has(topic)
       ? publishers.hold(topic, type.name, {})
       : publishers.hold(topic, type.name, qosOf(op), UNLATCHED_MS);
-    const advertisement = { topic, type, ids: new Set(), release };
+    const advertisement = { topic, type, ids: new Set(), hold };
     this.#advertisementsByTopic.set(spelt, advertisement);
     return advertisement;
   }
@@ -75,18 +76,18 @@ export class PublishOps implements OpGroup {
     advertisement?.ids.delete(id);
     if (!advertisement || (id !== undefined && advertisement.ids.size > 0)) return;
     this.#advertisementsByTopic.delete(spelt);
-    advertisement.release(Math.min(1000 * this.#session.shared.settings.unregister_timeout, LIMITS.milliseconds));
+    advertisement.hold.release(Math.min(1000 * this.#session.shared.settings.unregister_timeout, LIMITS.milliseconds));
   }
 
   #publish(op: Op): void {
     const { publishers, deadmenByTopic } = this.#session.shared;
-    const { topic, type } = this.#advertise(op, op.text('type'));
+    const { topic, type, hold } = this.#advertise(op, op.text('type'));
     const deadmanMs = deadmenByTopic.get(topic);
     const drives = deadmanMs !== undefined || /\/Twist(Stamped)?$/.test(type.name);
     const [payload, context] = [readPayload(op, 'msg', type, drives), this.#session.context({ maxAgeMs: deadmanMs })];
     const report = (cause: unknown): void => this.#session.report(`Publishing on ${topic}`, cause);
     publishers
-      .publish({ topic, type: type.name, payload, deadmanMs, isHolder: true, requester: 'agent', context })
+      .publish({ topic, type: type.name, payload, deadmanMs, hold, requester: 'agent', context })
       .then(({ expired }): void => {
         if (expired) report('its deadman ran out before a reader was there.');
       }, report);
