@@ -2,8 +2,8 @@
 // have. They are compiled as one file, which is quickest, since most of the time goes into the headers that they share.
 
 #include "executor.cpp"
-#include "old_distros.h"
 #include "handle_manager.cpp"
+#include "old_distros.h"
 #include "rcl_action_client_bindings.cpp"
 #include "rcl_action_goal_bindings.cpp"
 #include "rcl_action_server_bindings.cpp"

@@ -70,7 +70,8 @@ export class PublisherUsers {
   /** The first holder's QoS applies, unless a later one keeps more. Beside a direct user, only latching does. */
   #withHolds(plan: WriterPlan, sender: Hold | undefined, hasDirectUser: boolean): WriterPlan {
     const holds = this.#holds;
-    const keeper = holds.find(({ qos }): boolean => latches(qos)) ?? holds.find(({ qos }): boolean => keepsHistory(qos));
+    const keeper =
+      holds.find(({ qos }): boolean => latches(qos)) ?? holds.find(({ qos }): boolean => keepsHistory(qos));
     const { reliability, ...others } = keeper?.qos ?? (hasDirectUser ? {} : (holds[0]?.qos ?? {}));
     const writer = holds.find((hold): boolean => !hasDirectUser || hold.hasPublished || hold === sender);
     return {
