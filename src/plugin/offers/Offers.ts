@@ -5,7 +5,6 @@ import type { Converter } from '../../messages/conversion/Converter.js';
 import { ErrorCode, invalidParams, RpcError } from '../../protocol/errors.js';
 import { LIMITS } from '../../protocol/limits.js';
 import type { Results } from '../../protocol/results.js';
-import type { Calls } from '../calls/Calls.js';
 import type { RosNode } from '../ros/RosNode.js';
 import type { Offered, OfferTerms, OnIncoming } from './Incoming.js';
 import { OfferedAction } from './OfferedAction.js';
@@ -26,6 +25,11 @@ export interface OfferRequest {
   onIncoming: OnIncoming;
 }
 
+/** The plugin's own callers, which may be using a name with another type. */
+interface Callers {
+  makeWayForServer(name: string, type: string): void;
+}
+
 interface Entry {
   offered: Offered;
   type: string;
@@ -35,15 +39,15 @@ interface Entry {
 /** The services and actions that are offered to ROS, each under its name. */
 export class Offers {
   readonly #ros: RosNode;
-  readonly #calls: Calls;
+  readonly #callers: Callers;
   readonly #log: Logger;
   readonly #entriesByName = new Map<string, Entry>();
   readonly #lingeringByName = new Map<string, Entry & { gone: Promise<void> }>();
   #openCount = 0;
   #hasEnded = false;
 
-  constructor(ros: RosNode, calls: Calls, log: Logger) {
-    this.#calls = calls;
+  constructor(ros: RosNode, callers: Callers, log: Logger) {
+    this.#callers = callers;
     this.#ros = ros;
     this.#log = log;
   }
@@ -65,7 +69,7 @@ export class Offers {
       throw invalidParams('uri', `${name} is offered already. Remove that offer first.`);
     if (this.#entriesByName.size >= LIMITS.offers)
       throw new RpcError(ErrorCode.limitExceeded, `There are ${LIMITS.offers} offers already. Remove some.`);
-    this.#calls.makeWayForServer(name, fullName);
+    this.#callers.makeWayForServer(name, fullName);
     const lingering = this.#lingeringByName.get(name);
     const isTaken = !lingering && graph.servers(name).length > 0;
     const warning = new RareWarning(this.#log);
