@@ -4,6 +4,8 @@ import type { LeaseState } from '../../protocol/results.js';
 const RENEW_MS = 250;
 /** Tokens cost traffic, so they are kept fresh only for this long after a write. */
 const ACTIVE_MS = 10_000;
+/** As a share of `maxCommandAge`. An outage leaves such a token behind, and it would get a fresh command refused. */
+const WORN_OUT = 0.75;
 
 /** Keeps a token at hand while an application writes. With it, the robot refuses a command that was held up on the way. */
 export class Tokens {
@@ -30,16 +32,10 @@ export class Tokens {
     return this.#waiting !== undefined;
   }
 
-  /** Calls `send` in the order of the calls: at once, unless it is the first write after a pause, or is behind that. */
+  /** Calls `send` in the order of the calls: at once, unless it is the first write after a pause or an outage, or is behind that. */
   inTurn(writes: boolean, send: (token: string) => Promise<unknown>): Promise<unknown> {
     const madeAt = performance.now();
-    if (writes) this.#activeUntil = madeAt + ACTIVE_MS;
-    if (writes && !this.#renewing) {
-      if (madeAt - this.#cameAt > this.#renewMs)
-        this.#waiting ??= { sends: [], deadline: setTimeout(this.#release, this.#maxCommandAge / 2) };
-      this.#renewing = setInterval(this.#renew, this.#renewMs);
-      this.#renew();
-    }
+    if (writes) this.#prepareWrite(madeAt);
     const waiting = this.#waiting;
     if (!waiting) return send(this.#token);
     return new Promise((resolve): void => {
@@ -53,16 +49,32 @@ export class Tokens {
     this.#release();
   }
 
+  #prepareWrite(madeAt: number): void {
+    this.#activeUntil = madeAt + ACTIVE_MS;
+    const usableMs = this.#renewing ? WORN_OUT * this.#maxCommandAge : this.#renewMs;
+    const startsWaiting = !this.#waiting && madeAt - this.#cameAt > usableMs;
+    if (startsWaiting) this.#waiting = { sends: [], deadline: setTimeout(this.#release, this.#maxCommandAge / 2) };
+    if (startsWaiting || !this.#renewing) this.#renew();
+    this.#renewing ??= setInterval(this.#renew, this.#renewMs);
+  }
+
   readonly #renew = (): void => {
     if (performance.now() > this.#activeUntil) {
       clearInterval(this.#renewing);
       this.#renewing = undefined;
       return;
     }
-    this.#fetch().then((result): void => {
-      if (isRecord(result)) [this.#token, this.#cameAt] = [String(result.token), performance.now()];
-      this.#release();
-    }, this.#release);
+    const waiting = this.#waiting;
+    this.#fetch().then(
+      (result): void => {
+        if (isRecord(result)) [this.#token, this.#cameAt] = [String(result.token), performance.now()];
+        this.#release();
+      },
+      (): void => {
+        // A request that the outage has lost says nothing of the link now.
+        if (waiting === this.#waiting) this.#release();
+      },
+    );
   };
 
   readonly #release = (): void => {
