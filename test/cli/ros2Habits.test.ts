@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { expect, inject } from 'vitest';
 import { LATCHED } from '../support/Peer.ts';
 import { latch } from '../support/streams.ts';
 import { test } from '../support/world.ts';
@@ -158,7 +158,8 @@ test('call and param set take YAML and a type', async ({ world }) => {
   expect(await peer.do('parameter', { node: 'driver', name: 'on' })).toBe('False');
   for (const [words, expected] of [
     [['2.0'], '2.0'],
-    [['[a, b]'], "['a', 'b']"],
+    // Foxy's parameters keep the type of their present value, unless another is named.
+    ...(inject('ros').distro === 'foxy' ? [] : [[['[a, b]'], "['a', 'b']"]]),
     [['double', '3'], '3.0'],
   ]) {
     await world.run(['param', 'set', '/driver', 'anything', ...words]);

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { LATCHED } from '../../../support/Peer.ts';
 import { latch, near, ros2, stream, values } from '../../../support/streams.ts';
 import { until } from '../../../support/until.ts';
 import { test } from '../../../support/world.ts';
@@ -205,7 +206,9 @@ test.for([
 test("neither another robot's transform nor an overtaken one is used", async ({ world, expect }) => {
   const [peer, agent] = await world.both({ ROS_NAMESPACE: 'r1', ...ros2({ localization: LOCALIZATION }) });
   await (await peer.advertise('/tf', 'tf2_msgs/TFMessage')).stream({ hz: 50, payload: toOdom(40) });
-  const own = await latch(peer, '/r1/tf', 'tf2_msgs/TFMessage', { transforms: [edge('odom', 'base', {})] });
+  // With a depth of 1, a publisher that sends from a thread may replace a message before it has gone.
+  const own = await peer.advertise('/r1/tf', 'tf2_msgs/TFMessage', { qos: { ...LATCHED, depth: 10 } });
+  await own.publish({ transforms: [edge('odom', 'base', {})] });
   await (await peer.advertise('/odom', STANDING[0])).stream({ hz: 20, payload: STANDING[1] });
   await agent.listed('/r1/tf');
   const where = await stream(agent, 'where', '?int=1ms');
