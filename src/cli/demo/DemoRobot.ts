@@ -5,7 +5,12 @@ import { join } from 'node:path';
 import { featuresOf } from '../../host/environment/distros.js';
 import type { RosInstall } from '../../host/environment/findRos.js';
 import { INSTALL_ROOT } from '../../host/environment/locations.js';
-import { DEFAULT_PROFILE, PROFILE_VARIABLES, rosPython } from '../../host/environment/rosEnvironment.js';
+import {
+  DEFAULT_PROFILE,
+  PROFILE_VARIABLES,
+  rosPython,
+  unsetEmptyDiscoveryServer,
+} from '../../host/environment/rosEnvironment.js';
 import type { PluginSettings } from '../../host/settings/pluginSettings.js';
 
 /** Keeps the demo on this host and in a domain of its own, whatever the settings say, so it cannot drive a real robot. */
@@ -44,6 +49,7 @@ export class DemoRobot {
 
   static async start(install: RosInstall, variables: Record<string, string>): Promise<DemoRobot> {
     const { python, env } = rosPython(install, { ...process.env, ...variables });
+    unsetEmptyDiscoveryServer(env);
     const child = spawn(python, [join(INSTALL_ROOT, 'examples', 'demo_robot.py')], {
       env,
       stdio: ['pipe', 'pipe', 'inherit'],

@@ -39,6 +39,8 @@ export interface Features {
   hasSuperClientVariable: boolean;
   /** Whether a reader on its Fast DDS keeps what it has not taken yet when the publisher leaves. */
   keepsMessagesOfLeftPublisher: boolean;
+  /** If not, a process that hangs and is then killed leaves the others on its Fast DDS deaf. */
+  hasSafeSharedMemory: boolean;
   /** The file in `examples` that keeps its Fast DDS to this host, with no shared memory. */
   hostOnlyProfile: string;
   /** Its Fast DDS refuses a deeper history. */
@@ -95,6 +97,7 @@ export function featuresOf(install: { distro: string }): Features {
     hasDiscoveryRange: release >= IRON,
     hasSuperClientVariable: release >= HUMBLE,
     keepsMessagesOfLeftPublisher: release >= HUMBLE,
+    hasSafeSharedMemory: release >= GALACTIC,
     hostOnlyProfile: release === IRON ? 'fastdds-udp-host.xml' : 'fastdds-udp-loopback.xml',
     maxDepth: release >= GALACTIC ? Infinity : 5000,
     hasParameterTypes: release >= GALACTIC,

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from '../../base/values.js';
-import { distroOf } from './distros.js';
+import { distroOf, featuresOf } from './distros.js';
 import type { RosInstall } from './findRos.js';
 import { INSTALL_ROOT } from './locations.js';
 import { CYCLONE, FAST_DDS, type Vendor, vendorOfRmw } from './vendors.js';
@@ -9,6 +9,7 @@ import { CYCLONE, FAST_DDS, type Vendor, vendorOfRmw } from './vendors.js';
 const LAST_DOMAIN = 232;
 export const PROFILE_VARIABLES = ['FASTRTPS_DEFAULT_PROFILES_FILE', 'FASTDDS_DEFAULT_PROFILES_FILE'];
 export const DEFAULT_PROFILE = join(INSTALL_ROOT, 'examples', 'fastdds-defaults.xml');
+export const UDP_ONLY_PROFILE = join(INSTALL_ROOT, 'examples', 'fastdds-udp-only.xml');
 
 function joinPaths(...paths: (string | undefined)[]): string {
   return [...new Set(paths.flatMap((path): string[] => path?.split(':') ?? []))].filter(Boolean).join(':');
@@ -60,7 +61,12 @@ function hasLibrary({ libraryFolders }: RosInstall, name: string): boolean {
 export function defaultProfile(install: RosInstall, environment: NodeJS.ProcessEnv): Record<string, string> {
   if (PROFILE_VARIABLES.some((name): boolean => Boolean(environment[name]))) return {};
   const variable = hasLibrary(install, 'fastrtps') ? 'FASTRTPS_DEFAULT_PROFILES_FILE' : 'FASTDDS_DEFAULT_PROFILES_FILE';
-  return { [variable]: DEFAULT_PROFILE };
+  return { [variable]: featuresOf(install).hasSafeSharedMemory ? DEFAULT_PROFILE : UDP_ONLY_PROFILE };
+}
+
+/** Foxy's Fast DDS logs an error if it is set and empty. */
+export function unsetEmptyDiscoveryServer(environment: NodeJS.ProcessEnv): void {
+  if (environment.ROS_DISCOVERY_SERVER === '') delete environment.ROS_DISCOVERY_SERVER;
 }
 
 /** The DDS that ROS will load: the one that is named, else the distro's default, else the one that is installed. */

@@ -4,10 +4,14 @@ import { decodeText } from '../../base/text.js';
 import { featuresOf } from './distros.js';
 import type { RosInstall } from './findRos.js';
 import { INSTALL_ROOT } from './locations.js';
-import { expectedVendor, PROFILE_VARIABLES, rosEnvironment } from './rosEnvironment.js';
+import {
+  defaultProfile,
+  expectedVendor,
+  PROFILE_VARIABLES,
+  rosEnvironment,
+  UDP_ONLY_PROFILE,
+} from './rosEnvironment.js';
 import { FAST_DDS } from './vendors.js';
-
-const UDP_ONLY = join(INSTALL_ROOT, 'examples', 'fastdds-udp-only.xml');
 
 /** What a profile says about transports, whatever its comments and spacing. Empty if it cannot be read. */
 function transportsOf(file: string | undefined): string {
@@ -39,7 +43,7 @@ export function udpOnLoopback(install: RosInstall, environment: NodeJS.ProcessEn
   if (expectedVendor(install, environment) !== FAST_DDS) return {};
   const hostOnly = join(INSTALL_ROOT, 'examples', featuresOf(install).hostOnlyProfile);
   // Without the other profile, this would open the plugin to the network.
-  if (profileOf(environment) !== transportsOf(UDP_ONLY) || transportsOf(hostOnly) === '') return {};
+  if (profileOf(environment) !== transportsOf(UDP_ONLY_PROFILE) || transportsOf(hostOnly) === '') return {};
   return {
     ...Object.fromEntries(variables.map((variable): [string, string] => [variable, hostOnly])),
     ROS_AUTOMATIC_DISCOVERY_RANGE: 'SYSTEM_DEFAULT',
@@ -49,7 +53,7 @@ export function udpOnLoopback(install: RosInstall, environment: NodeJS.ProcessEn
 
 /** Whether a plugin on Fast DDS that is started with this environment uses shared memory. */
 export function sharedMemoryUse(install: RosInstall, given: NodeJS.ProcessEnv): 'on' | 'off' | 'despite the profile' {
-  const asRos = { ...given, ...rosEnvironment(install, given) };
+  const asRos = { ...given, ...rosEnvironment(install, given), ...defaultProfile(install, given) };
   const environment = { ...asRos, ...udpOnLoopback(install, asRos) };
   const profile = profileOf(environment);
   if (!profile.includes('<useBuiltinTransports>false<') || profile.includes('<type>SHM<')) return 'on';

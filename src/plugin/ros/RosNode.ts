@@ -5,6 +5,7 @@ import {
   defaultProfile,
   environmentFaults,
   rosEnvironment,
+  unsetEmptyDiscoveryServer,
 } from '../../host/environment/rosEnvironment.js';
 import { udpOnLoopback } from '../../host/environment/udpOnly.js';
 import { FAST_DDS, type Vendor, vendorOfRmw } from '../../host/environment/vendors.js';
@@ -69,8 +70,9 @@ export class RosNode {
   ) {
     const [fault] = environmentFaults(install, process.env);
     if (fault !== undefined) throw new Error(fault);
-    Object.assign(process.env, rosEnvironment(install, process.env));
-    Object.assign(process.env, udpOnLoopback(install, process.env), defaultProfile(install, process.env));
+    Object.assign(process.env, rosEnvironment(install, process.env), defaultProfile(install, process.env));
+    Object.assign(process.env, udpOnLoopback(install, process.env));
+    unsetEmptyDiscoveryServer(process.env);
     const { addon, native } = loadAddons(install);
     this.encodeBase64 = native.encodeBase64;
     this.rmw = addon.getRMWImplementationIdentifier();

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { featuresOf } from '../../../src/host/environment/distros.ts';
 import { findUserRos, refuseUnknownRos } from '../../../src/host/environment/findRos.ts';
+import { sharedMemoryUse } from '../../../src/host/environment/udpOnly.ts';
 import { ros, test } from '../../support/world.ts';
 
 function header(name, file) {
@@ -74,3 +75,12 @@ test.for(['0.8.5', '1.1.11', '7.2.0', '10.10.0', '12.1.0'])(
     expect(() => refuseUnknownRos([world.folder, join(world.folder, 'ros')])).toThrow(refusal);
   },
 );
+
+test.for([
+  ['foxy', 'off'],
+  ['galactic', 'on'],
+])('with no profile named, shared memory on %s is %s', ([distro, use]) => {
+  const install = { distro, prefix: '/none', libraryFolders: [] };
+  for (const ROS_LOCALHOST_ONLY of ['0', '1'])
+    expect(sharedMemoryUse(install, { RMW_IMPLEMENTATION: 'rmw_fastrtps_cpp', ROS_LOCALHOST_ONLY })).toBe(use);
+});
