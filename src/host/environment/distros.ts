@@ -97,7 +97,7 @@ export function featuresOf(install: { distro: string }): Features {
     hasDiscoveryRange: release >= IRON,
     hasSuperClientVariable: release >= HUMBLE,
     keepsMessagesOfLeftPublisher: release >= HUMBLE,
-    hasSafeSharedMemory: release >= GALACTIC,
+    hasSafeSharedMemory: release >= HUMBLE,
     hostOnlyProfile: release === IRON ? 'fastdds-udp-host.xml' : 'fastdds-udp-loopback.xml',
     maxDepth: release >= GALACTIC ? Infinity : 5000,
     hasParameterTypes: release >= GALACTIC,

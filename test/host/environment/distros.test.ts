@@ -78,7 +78,8 @@ test.for(['0.8.5', '1.1.11', '7.2.0', '10.10.0', '12.1.0'])(
 
 test.for([
   ['foxy', 'off'],
-  ['galactic', 'on'],
+  ['galactic', 'off'],
+  ['humble', 'on'],
 ])('with no profile named, shared memory on %s is %s', ([distro, use]) => {
   const install = { distro, prefix: '/none', libraryFolders: [] };
   for (const ROS_LOCALHOST_ONLY of ['0', '1'])

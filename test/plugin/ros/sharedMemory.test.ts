@@ -15,8 +15,8 @@ describe.runIf(ros.isFastDds)('on Fast DDS', () => {
     // In a /dev/shm of its own, because processes share the files of Fast DDS's ports, even across domains.
     const script = `{ echo '${LIST}'; until ls /dev/shm | grep -q fast; do sleep 0.05; done; } | "$0" >&2
     echo "exit code $?, left: $(ls /dev/shm | grep fast)"`;
-    // On Foxy it uses shared memory only if a profile is named.
-    const profile = ros.distro === 'foxy' && { FASTRTPS_DEFAULT_PROFILES_FILE: DEFAULT_PROFILE };
+    // Before Humble it uses shared memory only if a profile is named.
+    const profile = ros.isBeforeHumble && { FASTRTPS_DEFAULT_PROFILES_FILE: DEFAULT_PROFILE };
     const env = { ...world.env, ...profile, PATH: process.env.PATH };
     const shell = world.adopt(new Child(join(ROOT, 'scripts/isolated'), ['sh', '-c', script, EXECUTABLE], { env }));
     await shell.exited;
