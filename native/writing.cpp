@@ -34,6 +34,8 @@ void send_last_stops() {
   for (auto& [id, writer] : writers->by_id) writer->stop_for_good();
   for (auto& [id, writer] : writers->by_id)
     while (writer->owes_stop()) std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  // Where DDS sends from a thread of its own, as before Humble, the last repeat has not left yet.
+  std::this_thread::sleep_for(std::chrono::milliseconds(200));
 }
 
 void open_writer(Arguments arguments) {
